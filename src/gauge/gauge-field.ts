@@ -1,0 +1,84 @@
+/** Gauge fields. U_μ(x) is the link from x to x + μ; links are periodic, and are kept in double precision. */
+import { memoize } from '../collections.js';
+import type { Backend } from '../kernel/backend.js';
+import { loop } from '../kernel/control.js';
+import { Matrix } from '../kernel/matrix.js';
+import type { Parameter } from '../kernel/parameters.js';
+import { Field } from '../lattice/field.js';
+import type { Layout } from '../lattice/layout.js';
+import { Lattice } from '../lattice/layout.js';
+import type { FieldView } from '../lattice/site.js';
+import { fieldOf, siteKernel } from '../lattice/site.js';
+import { fillNoise } from '../lattice/site-random.js';
+import { fromNatural } from '../lattice/transfer.js';
+import type { Seed } from '../random/seed.js';
+import type { Group } from './group.js';
+import { groupIn } from './group.js';
+
+/** A field with one colour matrix for each direction. */
+export type GaugeField = Field;
+export type Links = FieldView<Matrix>;
+
+export function groupOf({ lattice }: Layout): Group {
+  return groupIn(lattice.dimension);
+}
+
+export function linksOn(layout: Layout): Parameter<GaugeField, Links> {
+  return fieldOf(Matrix.zero(groupOf(layout).colours), layout.lattice.dimension);
+}
+
+function gaugeLayout(backend: Backend, extents: readonly number[]): Layout {
+  return Lattice.of(backend, extents).layout({ precision: 'double' });
+}
+
+export function emptyGaugeField(layout: Layout): GaugeField {
+  return new Field(layout, layout.lattice.dimension * 2 * groupOf(layout).colours ** 2);
+}
+
+const LINK_MAPS = {
+  identity: (group: Group): Matrix => Matrix.identity(group.colours),
+  project: (group: Group, link: Matrix): Matrix => group.project(link),
+};
+
+const mapLinks = memoize((layout: Layout, name: keyof typeof LINK_MAPS) =>
+  siteKernel(`links_${name}`, layout, { u: linksOn(layout) }, (x, { u }) =>
+    loop(0, x.dimension, (mu) => u.set(x, LINK_MAPS[name](groupOf(layout), u.at(x, mu)), mu)),
+  ),
+);
+
+/** Puts every link back on the group, from which rounding lets it drift. */
+export function reunitarise(u: GaugeField): GaugeField {
+  mapLinks(u.layout, 'project')('all', { u });
+  return u;
+}
+
+export function coldStart(backend: Backend, extents: readonly number[]): GaugeField {
+  const u = emptyGaugeField(gaugeLayout(backend, extents));
+  mapLinks(u.layout, 'identity')('all', { u });
+  return u;
+}
+
+export function hotStart(backend: Backend, extents: readonly number[], seed: Seed): GaugeField {
+  return reunitarise(fillNoise(emptyGaugeField(gaugeLayout(backend, extents)), 'normal', seed));
+}
+
+/** `links` is in the natural order: [site][μ][row][column][re, im]. */
+export function gaugeFieldFrom(backend: Backend, extents: readonly number[], links: Float64Array): GaugeField {
+  return fromNatural(gaugeLayout(backend, extents), links);
+}
+
+const linkSums = memoize((layout: Layout) =>
+  siteKernel('link_sums', layout, { u: linksOn(layout) }, (x, { u }) => {
+    const links = layout.lattice.extents.map((_, mu) => u.at(x, mu));
+    const traces = links.map((link) => link.trace().re);
+    const defects = links.map((link) => link.sub(groupOf(layout).project(link)).norm2());
+    return [traces, defects].map((terms) => terms.reduce((total, term) => total.add(term)));
+  }),
+);
+
+/** The mean of Re tr U / N, and ‖U − U'‖ over the whole field, where U' is U put back on the group. */
+export function linkStatistics(u: GaugeField): { linkTrace: number; distanceFromGroup: number } {
+  const { volume, dimension } = u.layout.lattice;
+  const [traces, defects] = linkSums(u.layout)('all', { u });
+  return { linkTrace: traces / (volume * dimension * groupOf(u.layout).colours), distanceFromGroup: Math.sqrt(defects) };
+}

@@ -1,0 +1,52 @@
+/**
+ * The Wilson gauge action S = β Σ_p (1 − Re tr U_p / N), each plaquette once. Wilson, "Confinement of quarks".
+ * Its dependence on one link is −(β/N) Re tr U_μ(x) A_μ(x), with A the sum of the staples.
+ */
+import { memoize } from '../collections.js';
+import { accumulate } from '../kernel/control.js';
+import { Matrix } from '../kernel/matrix.js';
+import type { Int, IntLike } from '../kernel/values.js';
+import { Real } from '../kernel/values.js';
+import type { Layout } from '../lattice/layout.js';
+import type { Site } from '../lattice/site.js';
+import { siteKernel } from '../lattice/site.js';
+import type { GaugeField, Links } from './gauge-field.js';
+import { groupOf, linksOn } from './gauge-field.js';
+
+/** U_ν(x+μ) U_μ(x+ν)† U_ν(x)†, which closes the link U_μ(x) on the side of +ν. */
+export function upperStaple(u: Links, x: Site, mu: IntLike, nu: IntLike): Matrix {
+  return u.at(x.forward(mu), nu).mul(u.at(x.forward(nu), mu).adjoint()).mul(u.at(x, nu).adjoint());
+}
+
+/** U_ν(x+μ−ν)† U_μ(x−ν)† U_ν(x−ν), which closes it on the side of −ν. */
+export function lowerStaple(u: Links, x: Site, mu: IntLike, nu: IntLike): Matrix {
+  return x.backward(nu).evaluate((y) => u.at(y.forward(mu), nu).adjoint().mul(u.at(y, mu).adjoint()).mul(u.at(y, nu)));
+}
+
+export function stapleSum(u: Links, x: Site, mu: Int, colours: number): Matrix {
+  return accumulate(1, x.dimension, Matrix.zero(colours), (staples, k) => {
+    const nu = mu.add(k).mod(x.dimension);
+    return staples.add(upperStaple(u, x, mu, nu)).add(lowerStaple(u, x, mu, nu));
+  });
+}
+
+const plaquetteSum = memoize((layout: Layout) =>
+  siteKernel('plaquette', layout, { u: linksOn(layout) }, (x, { u }) => [
+    accumulate(1, x.dimension, Real.of(0), (total, mu) =>
+      accumulate(0, mu, total, (sofar, nu) => sofar.add(u.at(x, mu).mul(upperStaple(u, x, mu, nu)).trace().re)),
+    ),
+  ]),
+);
+
+function plaquetteCount({ lattice: { volume, dimension } }: Layout): number {
+  return (volume * dimension * (dimension - 1)) / 2;
+}
+
+/** The mean of Re tr U_p / N. */
+export function plaquette(u: GaugeField): number {
+  return plaquetteSum(u.layout)('all', { u })[0] / (plaquetteCount(u.layout) * groupOf(u.layout).colours);
+}
+
+export function wilsonAction(u: GaugeField, beta: number): number {
+  return beta * plaquetteCount(u.layout) * (1 - plaquette(u));
+}

@@ -1,0 +1,54 @@
+/** Finds the machine's C compiler, and learns from it the vector width. */
+import { spawnSync } from 'node:child_process';
+import { RunError } from '../errors.js';
+
+export interface Compiler {
+  readonly command: string;
+  readonly flags: readonly string[];
+  readonly vectorBytes: number;
+  /** The predefined macros, which name the compiler's version and every CPU feature that it will use. */
+  readonly fingerprint: string;
+}
+
+const COMMON_FLAGS = ['-O2', '-fPIC', '-shared', '-w', '-fno-math-errno', '-fno-strict-aliasing', '-ffp-contract=fast'];
+const GCC_FLAGS: string[] = (process.env.XF ?? '').split(' ').filter(Boolean);
+const MACHINE_FLAGS = [['-march=native'], ['-mcpu=native'], []];
+
+function vectorBytes(macros: string): number {
+  if (macros.includes('__AVX512F__')) return 64;
+  return macros.includes('__AVX2__') ? 32 : 16;
+}
+
+function probe(command: string, machineFlags: string[]): Compiler | undefined {
+  const { status, stdout: macros } = spawnSync(command, [...machineFlags, '-dM', '-E', '-x', 'c', '-'], {
+    input: '',
+    encoding: 'utf8',
+  });
+  if (status !== 0 || !macros.includes('__GNUC__')) return undefined;
+  const flags = [...COMMON_FLAGS, ...(macros.includes('__clang__') ? [] : GCC_FLAGS), ...machineFlags];
+  if (macros.includes('__AVX512F__')) flags.push('-mprefer-vector-width=512');
+  return { command, flags, vectorBytes: vectorBytes(macros), fingerprint: macros.split('\n').sort().join('\n') };
+}
+
+/** The compiler that `CC` names, or else the first of cc, gcc and clang on the PATH. */
+export function findCompiler(): Compiler | undefined {
+  const candidates = [...(process.env.CC ? [process.env.CC] : []), 'cc', 'gcc', 'clang'];
+  for (const command of candidates) {
+    for (const machineFlags of MACHINE_FLAGS) {
+      const compiler = probe(command, machineFlags);
+      if (compiler) return compiler;
+    }
+  }
+  return undefined;
+}
+
+export function compileLibrary({ command, flags }: Compiler, source: string, output: string): void {
+  const { status, stderr, error } = spawnSync(command, [...flags, '-x', 'c', '-', '-o', output, '-lm'], {
+    input: source,
+    encoding: 'utf8',
+  });
+  if (status === 0) return;
+  const lines = (error?.message ?? stderr).trim().split('\n');
+  const cause = lines.find((line) => line.includes('error')) ?? lines[0];
+  throw new RunError(`${command} could not compile a kernel (${cause}); mend the compiler, or use --backend js`);
+}

@@ -1,0 +1,121 @@
+/**
+ * The intermediate form: what tracing a kernel produces and what a back end prints.
+ * A program is the work on one item (a site, a block, a row). Items are independent, apart from the sums.
+ */
+
+export type Precision = 'single' | 'double';
+export type ElementType = Precision | 'int32';
+
+/** `real`, `word` (unsigned 32 bits) and `mask` hold one value per lane; `int` and `flag` one for all lanes. */
+export type ValueType = 'real' | 'word' | 'mask' | 'int' | 'flag';
+
+export type ElementaryFunction = 'sqrt' | 'exp' | 'log' | 'sin' | 'cos';
+export type InfixOperator = '+' | '-' | '*' | '/' | '%' | '<' | '==' | '&' | '|' | '^' | '>>';
+export type Operation =
+  | InfixOperator
+  | ElementaryFunction
+  | 'negate'
+  | 'not'
+  | 'select'
+  | 'anyLane'
+  | 'sumLanes'
+  | 'permute'
+  | 'multiplyHigh'
+  | 'convert'
+  | 'copy';
+
+export interface BufferSlot {
+  readonly name: string;
+  readonly element: ElementType;
+}
+
+/** Element `index + offset` of a buffer, and how the lanes map to memory from there. */
+export interface Address {
+  readonly buffer: BufferSlot;
+  readonly index: Value;
+  readonly offset: number;
+  /** `contiguous`: lane l is l further on. `single`: one element. A word value: each lane's own distance. */
+  readonly lanes: 'contiguous' | 'single' | Value;
+}
+
+/** A named value, or a literal when `constant` is set. */
+export interface Value {
+  readonly type: ValueType;
+  readonly name: string;
+  readonly constant?: number;
+}
+
+export type Statement =
+  | { kind: 'compute'; result: Value; operation: Operation; operands: Value[] }
+  | { kind: 'load'; result: Value; address: Address }
+  | { kind: 'store'; address: Address; value: Value }
+  | { kind: 'prefetch'; address: Address }
+  | { kind: 'declare' | 'assign'; variable: Value; value: Value }
+  | { kind: 'for'; counter: Value; from: Value; to: Value; body: Statement[] }
+  | { kind: 'doWhile'; condition: Value; body: Statement[] }
+  | { kind: 'if'; condition: Value; body: Statement[] };
+
+export interface Slot {
+  readonly name: string;
+  readonly type: ElementType | 'int' | 'number';
+}
+
+export interface Program {
+  readonly name: string;
+  readonly precision: Precision;
+  readonly lanes: number;
+  readonly slots: Slot[];
+  readonly body: Statement[];
+  /** Real values to be added up, in double precision, over all lanes and items. */
+  readonly sums: Value[];
+}
+
+export const ITEM: Value = { type: 'int', name: 'item' };
+export const THREAD: Value = { type: 'int', name: 'thread' };
+
+function addressInputs({ index, lanes }: Address): Value[] {
+  return typeof lanes === 'string' ? [index] : [index, lanes];
+}
+
+function inputs(statement: Statement): Value[] {
+  switch (statement.kind) {
+    case 'compute':
+      return statement.operands;
+    case 'load':
+    case 'prefetch':
+      return addressInputs(statement.address);
+    case 'store':
+      return [statement.value, ...addressInputs(statement.address)];
+    case 'declare':
+    case 'assign':
+      return [statement.value];
+    case 'for':
+      return [statement.from, statement.to];
+    case 'doWhile':
+    case 'if':
+      return [statement.condition];
+  }
+}
+
+/** Drops the values that nothing uses, so that a formula may compute a whole matrix and keep only its trace. */
+export function withoutDeadValues(body: Statement[], live: Set<Value>): Statement[] {
+  const kept: Statement[] = [];
+  for (const statement of body.toReversed()) {
+    if ('result' in statement && !live.has(statement.result)) continue;
+    for (const value of inputs(statement)) live.add(value);
+    kept.push('body' in statement ? { ...statement, body: withoutDeadValues(statement.body, live) } : statement);
+  }
+  return kept.reverse();
+}
+
+const ASSUMED_TRIP_COUNT = 8;
+
+/** A rough number of instructions per item, enough to tell whether threads would pay. */
+export function weight(body: Statement[]): number {
+  let total = 0;
+  for (const statement of body) {
+    if ('body' in statement) total += weight(statement.body) * (statement.kind === 'for' ? ASSUMED_TRIP_COUNT : 1);
+    else total += 1;
+  }
+  return total;
+}

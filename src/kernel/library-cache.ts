@@ -1,0 +1,57 @@
+/**
+ * Compiled kernels on disk, named by a hash of source, compiler and CPU. A library appears under its name only when
+ * it is complete, so any number of processes may fill one cache at once.
+ */
+import { createHash, randomUUID } from 'node:crypto';
+import { accessSync, constants, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
+import { homedir, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { lazy } from '../collections.js';
+import type { Compiler } from './compiler.js';
+import { compileLibrary } from './compiler.js';
+
+function cacheFolder(): string {
+  const { QUARKGRID_CACHE, XDG_CACHE_HOME } = process.env;
+  if (QUARKGRID_CACHE) return QUARKGRID_CACHE;
+  return join(XDG_CACHE_HOME ? XDG_CACHE_HOME : join(homedir(), '.cache'), 'quarkgrid');
+}
+
+/** Private to this process: code is never loaded from a place that another user could have prepared. */
+const temporaryFolder = lazy(() => {
+  const folder = mkdtempSync(join(tmpdir(), 'quarkgrid-'));
+  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+});
+
+function writableFolder(): string {
+  try {
+    mkdirSync(cacheFolder(), { recursive: true });
+    accessSync(cacheFolder(), constants.W_OK);
+    return cacheFolder();
+  } catch {
+    return temporaryFolder();
+  }
+}
+
+/** Opens the library built from `source`, building it first if the cache has none that opens. */
+export function withLibrary<T>(compiler: Compiler, name: string, source: string, open: (path: string) => T): T {
+  const hash = createHash('sha256').update([compiler.fingerprint, ...compiler.flags, source].join('\0'));
+  const file = `${name}-${hash.digest('hex').slice(0, 24)}.so`;
+  const cached = join(cacheFolder(), file);
+  if (existsSync(cached)) {
+    try {
+      return open(cached);
+    } catch {
+      // A damaged library is built again below.
+    }
+  }
+  const path = join(writableFolder(), file);
+  const unfinished = `${path}.${randomUUID()}.tmp`;
+  try {
+    compileLibrary(compiler, source, unfinished);
+    renameSync(unfinished, path);
+  } finally {
+    rmSync(unfinished, { force: true });
+  }
+  return open(path);
+}

@@ -1,0 +1,104 @@
+/** Arrays as a kernel sees them. */
+import type { Composite } from './control.js';
+import type { Address, BufferSlot, Value, ValueType } from './form.js';
+import { freshValue, record, recording } from './tracer.js';
+import type { IntLike } from './values.js';
+import { Int, Real, Word } from './values.js';
+
+/** A position in an array, counted in elements. */
+export class Pointer {
+  constructor(
+    private readonly buffer: BufferSlot,
+    private readonly index: Int = Int.of(0),
+    private readonly offset = 0,
+  ) {}
+
+  plus(elements: IntLike): Pointer {
+    return typeof elements === 'number'
+      ? new Pointer(this.buffer, this.index, this.offset + elements)
+      : new Pointer(this.buffer, this.index.add(elements), this.offset);
+  }
+
+  /** Moves on by `count` records of `size` vectors each. */
+  plusVectors(count: IntLike, size = 1): Pointer {
+    const elements = size * recording().lanes;
+    return this.plus(typeof count === 'number' ? count * elements : count.mul(elements));
+  }
+
+  private address(lanes: Address['lanes']): Address {
+    return { buffer: this.buffer, index: this.index.value, offset: this.offset, lanes };
+  }
+
+  private read(type: ValueType, lanes: Address['lanes']): Value {
+    const result = freshValue(type);
+    record({ kind: 'load', result, address: this.address(lanes) });
+    return result;
+  }
+
+  private write(value: Real, lanes: Address['lanes']): void {
+    record({ kind: 'store', value: value.value, address: this.address(lanes) });
+  }
+
+  /** Reads consecutive vectors into a value shaped like `shape`. */
+  load<T extends Composite<T>>(shape: T): T {
+    return shape.withParts(shape.parts().map((_, k) => new Real(this.plusVectors(k).read('real', 'contiguous'))));
+  }
+
+  store<T>(value: Composite<T>): void {
+    value.parts().forEach((part, k) => this.plusVectors(k).write(part, 'contiguous'));
+  }
+
+  /** One element, in every lane. */
+  broadcast(): Real {
+    return new Real(this.read('real', 'single'));
+  }
+
+  storeFirstLane(value: Real): void {
+    this.write(value, 'single');
+  }
+
+  gather(distances: Word): Real {
+    return new Real(this.read('real', distances.value));
+  }
+
+  scatter(distances: Word, value: Real): void {
+    this.write(value, distances.value);
+  }
+
+  int(): Int {
+    return new Int(this.read('int', 'single'));
+  }
+
+  words(): Word {
+    return new Word(this.read('word', 'contiguous'));
+  }
+
+  /** A hint that this element's cache line will be read soon. */
+  prefetch(): void {
+    record({ kind: 'prefetch', address: this.address('single') });
+  }
+}
+
+/** Values of one shape, one after the other. */
+export class Records<T extends Composite<T>> {
+  private readonly size: number;
+
+  constructor(
+    private readonly start: Pointer,
+    private readonly shape: T,
+  ) {
+    this.size = shape.parts().length;
+  }
+
+  get(index: IntLike): T {
+    return this.start.plusVectors(index, this.size).load(this.shape);
+  }
+
+  set(index: IntLike, value: T): void {
+    this.start.plusVectors(index, this.size).store(value);
+  }
+
+  update(index: IntLike, change: (value: T) => T): void {
+    this.set(index, change(this.get(index)));
+  }
+}

@@ -1,0 +1,53 @@
+/** The fast back end: programs become C, are compiled for this machine, and are called through koffi. */
+import { createRequire } from 'node:module';
+import type Koffi from 'koffi';
+import type { Backend, CompiledProgram } from './backend.js';
+import { ARRAY_TYPES } from './backend.js';
+import type { Compiler } from './compiler.js';
+import { emitC, slotType } from './emit-c.js';
+import type { Program } from './form.js';
+import { withLibrary } from './library-cache.js';
+
+const CACHE_LINE_BYTES = 64;
+const EMPTY_PROGRAM: Program = { name: 'probe', precision: 'double', lanes: 2, slots: [], body: [], sums: [] };
+
+/** Libraries stay loaded for good: unloading the last one would take the OpenMP runtime from under its threads. */
+const loaded = new Map<string, { library: unknown; run: CompiledProgram }>();
+
+function load(koffi: typeof Koffi, compiler: Compiler, program: Program): CompiledProgram {
+  return withLibrary(compiler, program.name, emitC(program), (path) => {
+    let entry = loaded.get(path);
+    if (!entry) {
+      const library = koffi.load(path);
+      const types = program.slots.map(slotType).map((type) => (type.endsWith('*') ? 'void *' : type));
+      const run = library.func('run', 'void', ['long long', 'long long', 'long long', 'void *', ...types]);
+      loaded.set(path, (entry = { library, run }));
+    }
+    return entry.run;
+  });
+}
+
+/** Throws if the compiler cannot build a library that loads. Without OpenMP the back end has one thread. */
+export function nativeBackend(plain: Compiler, threads: number): Backend {
+  const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
+  // Idle threads spin long enough to bridge two kernel calls, but not so long as to starve another job on these cores.
+  if (!process.env.OMP_WAIT_POLICY) process.env.GOMP_SPINCOUNT ??= '3000';
+  let compiler: Compiler = { ...plain, flags: [...plain.flags, '-fopenmp'] };
+  try {
+    load(koffi, compiler, EMPTY_PROGRAM);
+  } catch {
+    compiler = plain;
+    load(koffi, compiler, EMPTY_PROGRAM);
+  }
+  return {
+    name: 'native',
+    threads: compiler === plain ? 1 : threads,
+    lanes: (precision) => compiler.vectorBytes / ARRAY_TYPES[precision].BYTES_PER_ELEMENT,
+    allocate(precision, length) {
+      const buffer = new ArrayBuffer(length * ARRAY_TYPES[precision].BYTES_PER_ELEMENT + CACHE_LINE_BYTES);
+      const misalignment = Number(koffi.address(buffer) % BigInt(CACHE_LINE_BYTES));
+      return new ARRAY_TYPES[precision](buffer, CACHE_LINE_BYTES - misalignment, length);
+    },
+    compile: (program) => load(koffi, compiler, program),
+  };
+}

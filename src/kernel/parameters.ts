@@ -1,0 +1,108 @@
+/** The kinds of argument that a kernel can take. Other folders compose their own (fields, say) from these. */
+import { tabulate } from '../collections.js';
+import type { Argument, Backend, RealArray } from './backend.js';
+import { Cx } from './complex.js';
+import type { Composite } from './control.js';
+import type { ElementType, Precision } from './form.js';
+import { THREAD } from './form.js';
+import { Pointer, Records } from './memory.js';
+import { compute, declareSlot, recording } from './tracer.js';
+import { Int, Real } from './values.js';
+
+/** What the caller passes (`Host`), and what the kernel's formula gets for it (`Traced`). */
+export interface Parameter<Host, Traced> {
+  declare(): Traced;
+  /** Appends one argument for each slot that `declare` made, in the same order. */
+  pack(value: Host, args: Argument[], backend: Backend): void;
+}
+
+export type Signature = Record<string, Parameter<never, unknown>>;
+export type HostValues<S extends Signature> = { [K in keyof S]: Parameters<S[K]['pack']>[0] };
+export type TracedValues<S extends Signature> = { [K in keyof S]: ReturnType<S[K]['declare']> };
+
+function passThrough(value: Argument, args: Argument[]): void {
+  args.push(value);
+}
+
+function declarePointer(element: ElementType): Pointer {
+  return new Pointer({ name: declareSlot(element), element });
+}
+
+export const int: Parameter<number, Int> = {
+  declare: () => new Int({ type: 'int', name: declareSlot('int') }),
+  pack: passThrough,
+};
+
+export const real: Parameter<number, Real> = {
+  declare: () => new Real(compute('real', 'convert', { type: 'int', name: declareSlot('number') })),
+  pack: passThrough,
+};
+
+export const complex: Parameter<{ re: number; im: number }, Cx> = {
+  declare: () => new Cx(real.declare(), real.declare()),
+  pack: (z, args) => void args.push(z.re, z.im),
+};
+
+export const ints: Parameter<Int32Array, Pointer> = { declare: () => declarePointer('int32'), pack: passThrough };
+
+/** An array in the kernel's precision, or in the one given: loads and stores then convert. */
+export function reals(precision?: Precision): Parameter<RealArray, Pointer> {
+  return { declare: () => declarePointer(precision ?? recording().precision), pack: passThrough };
+}
+
+/** Several parameters passed as one object. */
+export function bundle<S extends Signature>(signature: S): Parameter<HostValues<S>, TracedValues<S>> {
+  const members = Object.entries(signature);
+  return {
+    declare: () => Object.fromEntries(members.map(([key, member]) => [key, member.declare()])) as TracedValues<S>,
+    pack(values, args, backend) {
+      for (const [key, member] of members) member.pack(values[key], args, backend);
+    },
+  };
+}
+
+/** The same parameter `length` times. */
+export function list<Host, Traced>(member: Parameter<Host, Traced>, length: number): Parameter<readonly Host[], Traced[]> {
+  return {
+    declare: () => tabulate(length, () => member.declare()),
+    pack(values, args, backend) {
+      for (const value of values) member.pack(value, args, backend);
+    },
+  };
+}
+
+/** A parameter whose argument is derived from what the caller passes. */
+export function derived<Host, Raw, Traced>(
+  parameter: Parameter<Raw, Traced>,
+  derive: (value: Host) => Raw,
+): Parameter<Host, Traced> {
+  return { declare: () => parameter.declare(), pack: (value, args, backend) => parameter.pack(derive(value), args, backend) };
+}
+
+/** The same argument, seen by the formula through `view`. */
+export function viewed<Host, Raw, Traced>(
+  parameter: Parameter<Host, Raw>,
+  view: (raw: Raw) => Traced,
+): Parameter<Host, Traced> {
+  return { declare: () => view(parameter.declare()), pack: (...call) => parameter.pack(...call) };
+}
+
+/** An array private to the item at work, with undefined contents. The caller passes its length. */
+export function localArray<T extends Composite<T>>(shape: T): Parameter<number, Records<T>> {
+  let precision: Precision;
+  let elementsPerRecord: number;
+  let storage: RealArray | undefined;
+  return {
+    declare() {
+      ({ precision } = recording());
+      elementsPerRecord = shape.parts().length * recording().lanes;
+      return new Records(reals().declare().plus(new Int(THREAD).mul(int.declare())), shape);
+    },
+    pack(length, args, backend) {
+      const perThread = length * elementsPerRecord;
+      const needed = perThread * backend.threads;
+      if (!storage || storage.length < needed) storage = backend.allocate(precision, needed);
+      args.push(storage, perThread);
+    },
+  };
+}

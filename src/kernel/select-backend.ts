@@ -1,0 +1,34 @@
+/** Picks the back end: the one asked for, or else the fastest that works here. */
+import { availableParallelism } from 'node:os';
+import { InputError, messageOf } from '../errors.js';
+import type { Backend, BackendName } from './backend.js';
+import { findCompiler } from './compiler.js';
+import { jsBackend } from './js-backend.js';
+import { nativeBackend } from './native-backend.js';
+
+export interface BackendOptions {
+  backend?: BackendName | undefined;
+  threads?: number | undefined;
+}
+
+const CURE = 'install GCC or Clang (apt install gcc, or xcode-select --install), or name one in CC';
+
+export function selectBackend({ backend, threads }: BackendOptions, warn: (message: string) => void): Backend {
+  if (backend === 'js') return jsBackend();
+  let cause = 'no C compiler was found on the PATH';
+  const compiler = findCompiler();
+  try {
+    if (compiler) {
+      const native = nativeBackend(compiler, threads ?? availableParallelism());
+      if (native.threads < (threads ?? availableParallelism())) {
+        warn(`${compiler.command} has no OpenMP, so kernels run on one thread; install libomp, or name GCC in CC`);
+      }
+      return native;
+    }
+  } catch (error) {
+    cause = `the C compiler cannot build kernels that load: ${messageOf(error).split(/[;\n]/)[0]}`;
+  }
+  if (backend === 'native') throw new InputError(`the native back end is not available: ${cause}; ${CURE}`);
+  warn(`${cause}, so kernels run as JavaScript, many times slower; for the fast path ${CURE}`);
+  return jsBackend();
+}

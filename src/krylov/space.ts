@@ -1,0 +1,71 @@
+/** Vectors and operators as the solvers see them. `V` may be a lattice field or a plain array. */
+import type { Complex } from '../dense/complex.js';
+import { complex, negate, ONE } from '../dense/complex.js';
+
+/** Vectors of one size and precision. An output may be one of the inputs. */
+export interface VectorSpace<V> {
+  /** The number of complex entries. */
+  readonly dimension: number;
+  /** The relative rounding error of one entry. */
+  readonly epsilon: number;
+  /** A new zero vector. */
+  create(): V;
+  zero(out: V): void;
+  /** Makes `out` the k-th vector of some fixed orthonormal basis. */
+  basisVector(out: V, k: number): void;
+  /** out = Σ coefficients[k] · vectors[k], in one pass for up to `MAX_TERMS` terms. Returns ‖out‖². */
+  combine(out: V, coefficients: readonly Complex[], vectors: readonly V[]): number;
+  /** x† y for each x, in one pass for up to `MAX_TERMS` of them. */
+  dots(xs: readonly V[], y: V): Complex[];
+}
+
+export const MAX_TERMS = 5;
+
+export interface LinearOperator<V> {
+  readonly space: VectorSpace<V>;
+  /** out = A x. `out` must not be `x`. */
+  apply(out: V, x: V): void;
+}
+
+export interface OperatorWithAdjoint<V> extends LinearOperator<V> {
+  applyAdjoint(out: V, x: V): void;
+}
+
+export function dot<V>(space: VectorSpace<V>, x: V, y: V): Complex {
+  return space.dots([x], y)[0];
+}
+
+export function norm2<V>(space: VectorSpace<V>, x: V): number {
+  return dot(space, x, x).re;
+}
+
+export function copy<V>(space: VectorSpace<V>, out: V, x: V, factor = 1): void {
+  space.combine(out, [complex(factor)], [x]);
+}
+
+/** y += a·x. Returns ‖y‖². */
+export function addScaled<V>(space: VectorSpace<V>, y: V, a: Complex, x: V): number {
+  return space.combine(y, [ONE, a], [y, x]);
+}
+
+/** Calls `visit` on runs of a list that leave room for one more term in `combine`. */
+export function inRuns(length: number, visit: (from: number, to: number) => void): void {
+  for (let from = 0; from < length; from += MAX_TERMS - 1) visit(from, Math.min(length, from + MAX_TERMS - 1));
+}
+
+/**
+ * Makes v orthogonal to an orthonormal basis, and of unit length unless it vanishes. Returns its components along
+ * the basis, then the length that was left. This is modified Gram-Schmidt on a few basis vectors at a time.
+ */
+export function orthonormalise<V>(space: VectorSpace<V>, v: V, basis: readonly V[]): Complex[] {
+  const components: Complex[] = [];
+  let length2 = basis.length === 0 ? norm2(space, v) : 0;
+  inRuns(basis.length, (from, to) => {
+    const run = basis.slice(from, to);
+    const overlaps = space.dots(run, v);
+    components.push(...overlaps);
+    length2 = space.combine(v, [ONE, ...overlaps.map(negate)], [v, ...run]);
+  });
+  if (length2 > 0) copy(space, v, v, 1 / Math.sqrt(length2));
+  return [...components, complex(Math.sqrt(length2))];
+}

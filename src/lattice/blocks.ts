@@ -1,0 +1,125 @@
+/**
+ * Kernels whose item is a *block cell*: one block of the tiling in each lane, all of one colour. A step between two
+ * sites of a block never changes lane.
+ */
+import { memoize, tabulate } from '../collections.js';
+import { loop } from '../kernel/control.js';
+import type { Summands } from '../kernel/kernel.js';
+import { kernel } from '../kernel/kernel.js';
+import type { Pointer } from '../kernel/memory.js';
+import type { HostValues, Signature, TracedValues } from '../kernel/parameters.js';
+import { bundle, int, ints } from '../kernel/parameters.js';
+import type { Flag, IntLike, Word } from '../kernel/values.js';
+import { Int } from '../kernel/values.js';
+import type { Layout } from './layout.js';
+import { Lattice, neighbourOf } from './layout.js';
+import type { Site } from './site.js';
+import { sitesOf } from './site.js';
+
+/** The layout of fields with one site per block. */
+export function coarseLayoutOf({ backend, precision, tiling }: Layout): Layout {
+  return Lattice.of(backend, tiling.coarse.extents).layout({ precision, scalar: true });
+}
+
+interface BlockTables {
+  /** Entry parity × (block cells) + b is the first cell of that parity in block cell b. One more entry ends the list. */
+  readonly starts: Int32Array;
+  /** For each cell and direction, 1 if the step leaves the block. */
+  readonly exits: Int32Array;
+  /** For each block cell and lane, the block's cell in the coarse layout. */
+  readonly coarseCells: Int32Array;
+}
+
+const blockTables = memoize((layout: Layout): BlockTables => {
+  const { lattice, tiling, lanes, leadingBlocks } = layout;
+  const directions = 2 * lattice.dimension;
+  const starts = [0];
+  for (const parity of [0, 1]) {
+    for (const block of leadingBlocks) {
+      starts.push(starts[starts.length - 1] + tiling.sitesOf(block).filter((site) => lattice.parity(site) === parity).length);
+    }
+  }
+  const exits = layout.neighbours.map((_, k) => {
+    const site = layout.siteInSlot[Math.floor(k / directions) * lanes];
+    return Number(tiling.blockOf(neighbourOf(lattice, site, k % directions)) !== tiling.blockOf(site));
+  });
+  const coarse = coarseLayoutOf(layout);
+  const coarseCells = leadingBlocks.flatMap((block) => {
+    const slot = layout.slotOfSite[tiling.sitesOf(block)[0]];
+    return tabulate(lanes, (lane) => coarse.slotOfSite[tiling.blockOf(layout.siteInSlot[slot + lane])]);
+  });
+  return { starts: Int32Array.from(starts), exits, coarseCells: Int32Array.from(coarseCells) };
+});
+
+/** A block cell as a formula sees it. Its sites are numbered from 0, even ones first, for use with local arrays. */
+export class Block {
+  constructor(
+    private readonly tables: Record<keyof BlockTables, Pointer>,
+    private readonly siteOf: (cell: Int) => Site,
+    private readonly index: Int,
+    private readonly count: Int,
+  ) {}
+
+  private start(parity: IntLike, blocksOn = 0): Int {
+    return this.tables.starts.plus(Int.of(parity).mul(this.count).add(this.index)).plus(blocksOn).int();
+  }
+
+  /** What takes a cell of this parity to its number within the block. */
+  numbering(parity: IntLike): (x: Site) => Int {
+    const evenSites = this.start(0, 1).sub(this.start(0));
+    const offset = Int.of(parity).mul(evenSites).sub(this.start(parity));
+    return (x) => x.cell.add(offset);
+  }
+
+  forSitesOfParity(parity: IntLike, body: (x: Site, number: Int) => void): void {
+    const numberOf = this.numbering(parity);
+    loop(this.start(parity), this.start(parity, 1), (cell) => {
+      const x = this.siteOf(cell);
+      body(x, numberOf(x));
+    });
+  }
+
+  forSites(body: (x: Site, number: Int) => void): void {
+    loop(0, 2, (parity) => this.forSitesOfParity(parity, body));
+  }
+
+  isExit(x: Site, direction: IntLike): Flag {
+    return this.tables.exits.plus(x.cell.mul(2 * x.dimension)).plus(direction).int().equals(1);
+  }
+
+  coarseCells(): Word {
+    return this.tables.coarseCells.plusVectors(this.index).words();
+  }
+}
+
+/** Runs on the blocks of one colour, or on all, `tasks` times each. */
+export type BlockKernel<S extends Signature> = (
+  over: { colour?: number; tasks?: number },
+  args: HostValues<S>,
+) => Float64Array;
+
+export function blockKernel<S extends Signature>(
+  name: string,
+  layout: Layout,
+  signature: S,
+  formula: (block: Block, args: TracedValues<S>, task: Int) => Summands,
+): BlockKernel<S> {
+  const tables = blockTables(layout);
+  const colours = layout.leadingBlocks.map((block) => layout.tiling.colour(block));
+  const whole = {
+    tables: bundle({ starts: ints, exits: ints, coarseCells: ints }),
+    siteOf: sitesOf(layout),
+    first: int,
+    count: int,
+    tasks: int,
+    args: bundle(signature),
+  };
+  const run = kernel(name, layout, whole, (i, { tables: pointers, siteOf, first, count, tasks, args }) =>
+    formula(new Block(pointers, siteOf, first.add(i.div(tasks)), count), args, i.mod(tasks)),
+  );
+  return ({ colour, tasks = 1 }, args) => {
+    const first = colour === undefined ? 0 : colours.indexOf(colour);
+    const end = colour === undefined ? colours.length : colours.lastIndexOf(colour) + 1;
+    return run((end - first) * tasks, { tables, siteOf: layout, first, count: colours.length, tasks, args });
+  };
+}

@@ -1,0 +1,40 @@
+/** A fixed number of real components on each site of a lattice, or of one parity. Stored as [cell][component][lane]. */
+import type { RealArray } from '../kernel/backend.js';
+import { packedSpace } from '../krylov/packed-space.js';
+import type { VectorSpace } from '../krylov/space.js';
+import type { Layout, Parity, Region } from './layout.js';
+
+export class Field {
+  private readonly halves: Partial<Record<Parity, Field>> = {};
+
+  constructor(
+    readonly layout: Layout,
+    readonly components: number,
+    readonly region: Region = 'all',
+    readonly data: RealArray = layout.backend.allocate(
+      layout.precision,
+      layout.cellCount(region) * components * layout.lanes,
+    ),
+  ) {}
+
+  /** One parity of a whole field, sharing its memory. */
+  half(parity: Parity): Field {
+    const { layout, components } = this;
+    const start = layout.firstCell(parity) * components * layout.lanes;
+    const end = start + layout.cellCount(parity) * components * layout.lanes;
+    return (this.halves[parity] ??= new Field(layout, components, parity, this.data.subarray(start, end)));
+  }
+
+  set(site: number, component: number, value: number): void {
+    const { lanes, slotOfSite } = this.layout;
+    const cell = Math.floor(slotOfSite[site] / lanes) - this.layout.firstCell(this.region);
+    this.data[(cell * this.components + component) * lanes + (slotOfSite[site] % lanes)] = value;
+  }
+}
+
+/** Complex fields as vectors. `lanes` is the run of real parts in memory, where that is not the layout's. */
+export function fieldSpace(layout: Layout, components: number, region: Region, lanes = layout.lanes): VectorSpace<Field> {
+  const { backend, precision } = layout;
+  const dimension = (layout.cellCount(region) * layout.lanes * components) / 2;
+  return packedSpace({ backend, precision, lanes }, dimension, () => new Field(layout, components, region));
+}

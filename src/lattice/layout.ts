@@ -1,0 +1,120 @@
+/**
+ * How a lattice's sites lie in memory. A *cell* is the sites that share a vector (see lane-group.ts), and a *slot* is
+ * cell × lanes + lane. Even cells come first, then odd ones; within a parity, cells go block by block.
+ */
+import { memoize, tabulate } from '../collections.js';
+import type { Backend } from '../kernel/backend.js';
+import type { Precision } from '../kernel/form.js';
+import type { Target } from '../kernel/kernel.js';
+import { Geometry } from './geometry.js';
+import { additionTable, laneGroup } from './lane-group.js';
+import { Tiling } from './tiling.js';
+
+export type Parity = 'even' | 'odd';
+export type Region = Parity | 'all';
+export const PARITIES: readonly Parity[] = ['even', 'odd'];
+
+export interface LayoutOptions {
+  readonly precision: Precision;
+  /** Fills the lanes with different blocks of this size and of one colour. */
+  readonly block?: readonly number[];
+  /** One site to a cell, for fields whose lanes run along their components. */
+  readonly scalar?: boolean;
+}
+
+/** Direction 2μ is forward along μ, and 2μ + 1 backward. */
+export function neighbourOf(geometry: Geometry, site: number, direction: number): number {
+  return geometry.step(site, direction >> 1, direction % 2 === 0 ? 1 : -1);
+}
+
+export class Layout implements Target {
+  readonly backend: Backend;
+  readonly precision: Precision;
+  readonly lanes: number;
+  readonly cells: number;
+  readonly evenCells: number;
+  readonly tiling: Tiling;
+  /** The blocks that lie in lane 0, in storage order. */
+  readonly leadingBlocks: number[] = [];
+  /** The site in each slot, and the slot of each site. */
+  readonly siteInSlot: Int32Array;
+  readonly slotOfSite: Int32Array;
+  /** For each cell and direction, the slot of lane 0's neighbour. */
+  readonly neighbours: Int32Array;
+  readonly laneAddition: Int32Array;
+
+  constructor(
+    readonly lattice: Lattice,
+    { precision, block, scalar }: LayoutOptions,
+  ) {
+    this.backend = lattice.backend;
+    this.precision = precision;
+    this.tiling = new Tiling(lattice, block ?? lattice.extents);
+    const maxLanes = scalar ? 1 : this.backend.lanes(precision);
+    const group = laneGroup(lattice, maxLanes, (t) => !block || this.tiling.isSymmetry(t));
+    this.lanes = group.length;
+    this.cells = lattice.volume / this.lanes;
+    this.laneAddition = additionTable(lattice, group);
+
+    const translations = group.map((g) => lattice.coordinates(g));
+    const [even, odd] = this.leadingSites(translations);
+    this.evenCells = even.length;
+    this.siteInSlot = new Int32Array(lattice.volume);
+    this.slotOfSite = new Int32Array(lattice.volume);
+    const leaders = even.concat(odd);
+    leaders.forEach((leader, cell) =>
+      translations.forEach((t, lane) => {
+        const [site, slot] = [lattice.translate(leader, t), cell * this.lanes + lane];
+        this.siteInSlot[slot] = site;
+        this.slotOfSite[site] = slot;
+      }),
+    );
+    const directions = 2 * lattice.dimension;
+    this.neighbours = new Int32Array(this.cells * directions).map(
+      (_, k) => this.slotOfSite[neighbourOf(lattice, leaders[Math.floor(k / directions)], k % directions)],
+    );
+  }
+
+  /** The sites of lane 0, by parity: the first of each orbit, going through the blocks colour by colour. */
+  private leadingSites(translations: number[][]): number[][] {
+    const { lattice, tiling } = this;
+    const leaders: number[][] = [[], []];
+    const taken = new Uint8Array(lattice.volume);
+    const colours = tabulate(tiling.coarse.volume, (block) => tiling.colour(block));
+    for (const block of [...colours.keys()].sort((a, b) => colours[a] - colours[b])) {
+      for (const site of tiling.sitesOf(block)) {
+        if (taken[site]) continue;
+        if (this.leadingBlocks.at(-1) !== block) this.leadingBlocks.push(block);
+        leaders[lattice.parity(site)].push(site);
+        for (const t of translations) taken[lattice.translate(site, t)] = 1;
+      }
+    }
+    return leaders;
+  }
+
+  firstCell(region: Region): number {
+    return region === 'odd' ? this.evenCells : 0;
+  }
+
+  cellCount(region: Region): number {
+    return region === 'even' ? this.evenCells : this.cells - this.firstCell(region);
+  }
+}
+
+const layoutOf = memoize((lattice: Lattice, options: LayoutOptions) => new Layout(lattice, options));
+
+/** A geometry on a back end. It owns the layouts, and through them the kernels. */
+export class Lattice extends Geometry {
+  private constructor(
+    readonly backend: Backend,
+    extents: readonly number[],
+  ) {
+    super(extents);
+  }
+
+  static readonly of = memoize((backend: Backend, extents: readonly number[]) => new Lattice(backend, extents));
+
+  layout(options: LayoutOptions): Layout {
+    return layoutOf(this, options);
+  }
+}

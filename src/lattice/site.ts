@@ -1,0 +1,132 @@
+/** Sites and fields as a kernel's formula sees them. Every step to a neighbour, and every lattice sum, starts here. */
+import type { Composite } from '../kernel/control.js';
+import type { Summands, Target } from '../kernel/kernel.js';
+import { kernel } from '../kernel/kernel.js';
+import type { Pointer } from '../kernel/memory.js';
+import type { HostValues, Parameter, Signature, TracedValues } from '../kernel/parameters.js';
+import { bundle, derived, int, ints, reals, viewed } from '../kernel/parameters.js';
+import type { IntLike, Word } from '../kernel/values.js';
+import { Int } from '../kernel/values.js';
+import type { Field } from './field.js';
+import type { Layout, Region } from './layout.js';
+
+interface Tables {
+  readonly layout: Layout;
+  readonly neighbours: Pointer;
+  readonly laneAddition: Pointer;
+  readonly siteInSlot: Pointer;
+}
+
+/** One site per lane: those of a cell, with the lanes translated by element `shift` of the lane group. */
+export class Site {
+  constructor(
+    private readonly tables: Tables,
+    readonly cell: Int,
+    private readonly shift?: Int,
+  ) {}
+
+  get dimension(): number {
+    return this.tables.layout.lattice.dimension;
+  }
+
+  /** Direction 2μ is forward along μ, and 2μ + 1 backward. */
+  neighbour(direction: IntLike): Site {
+    const { layout, neighbours, laneAddition } = this.tables;
+    const slot = neighbours.plus(this.cell.mul(2 * this.dimension)).plus(direction).int();
+    if (layout.lanes === 1) return new Site(this.tables, slot);
+    const lane = slot.mod(layout.lanes);
+    const shift = this.shift ? laneAddition.plus(this.shift.mul(layout.lanes).add(lane)).int() : lane;
+    return new Site(this.tables, slot.div(layout.lanes), shift);
+  }
+
+  forward(mu: IntLike): Site {
+    return this.neighbour(typeof mu === 'number' ? 2 * mu : mu.mul(2));
+  }
+
+  backward(mu: IntLike): Site {
+    return this.neighbour(typeof mu === 'number' ? 2 * mu + 1 : mu.mul(2).add(1));
+  }
+
+  /** The same sites in their stored order. Good as a neighbour only where no step leaves its lane, as inside a block. */
+  inStoredOrder(): Site {
+    return new Site(this.tables, this.cell);
+  }
+
+  /** Equals `formula(this)`, but reorders the lanes of its result alone, not those of everything that it reads. */
+  evaluate<T extends Composite<T>>(formula: (here: Site) => T): T {
+    const value = formula(this.inStoredOrder());
+    if (!this.shift) return value;
+    const order = this.tables.laneAddition.plusVectors(this.shift).words();
+    return value.withParts(value.parts().map((part) => part.permute(order)));
+  }
+
+  /** The number of each lane's site in the natural order, for a site in stored order. */
+  index(): Word {
+    return this.tables.siteInSlot.plusVectors(this.cell).words();
+  }
+}
+
+/** Gives a formula the site of any cell. */
+export function sitesOf(layout: Layout): Parameter<Layout, (cell: Int) => Site> {
+  const tables = bundle({ neighbours: ints, laneAddition: ints, siteInSlot: ints });
+  return viewed(tables, (pointers) => (cell) => new Site({ layout, ...pointers }, cell));
+}
+
+/** A field that holds one or more values of one shape on each site. */
+export class FieldView<T extends Composite<T>> {
+  private readonly size: number;
+
+  constructor(
+    private readonly origin: Pointer,
+    private readonly shape: T,
+    private readonly count: number,
+  ) {
+    this.size = shape.parts().length;
+  }
+
+  private address(x: Site, k: IntLike): Pointer {
+    return this.origin.plusVectors(x.cell, this.count * this.size).plusVectors(k, this.size);
+  }
+
+  at(x: Site, k: IntLike = 0): T {
+    return x.evaluate((here) => this.address(here, k).load(this.shape));
+  }
+
+  /** `x` must be the kernel's own site, not a neighbour. */
+  set(x: Site, value: T, k: IntLike = 0): void {
+    this.address(x, k).store(value);
+  }
+
+  prefetch(x: Site, k: IntLike = 0): void {
+    for (let part = 0; part < this.size; part++) this.address(x, k).plusVectors(part).prefetch();
+  }
+}
+
+/** Where cell 0 of a field would begin, were the field whole. */
+export const fieldOrigin: Parameter<Field, Pointer> = derived(
+  viewed(bundle({ data: reals(), missing: int }), ({ data, missing }) => data.plus(Int.of(0).sub(missing))),
+  ({ data, layout, region, components }: Field) => ({
+    data,
+    missing: layout.firstCell(region) * components * layout.lanes,
+  }),
+);
+
+export function fieldOf<T extends Composite<T>>(shape: T, count = 1): Parameter<Field, FieldView<T>> {
+  return viewed(fieldOrigin, (origin) => new FieldView(origin, shape, count));
+}
+
+/** Runs over a region, and returns the lattice sums of what the formula returns. */
+export type SiteKernel<S extends Signature> = (region: Region, args: HostValues<S>) => Float64Array;
+
+export function siteKernel<S extends Signature>(
+  name: string,
+  layout: Layout,
+  signature: S,
+  formula: (x: Site, args: TracedValues<S>) => Summands,
+  target: Target = layout,
+): SiteKernel<S> {
+  const run = kernel(name, target, { siteOf: sitesOf(layout), first: int, args: bundle(signature) }, (i, traced) =>
+    formula(traced.siteOf(traced.first.add(i)), traced.args),
+  );
+  return (region, args) => run(layout.cellCount(region), { siteOf: layout, first: layout.firstCell(region), args });
+}

@@ -1,0 +1,47 @@
+/** A lattice cut into equal blocks, coloured so that no two blocks of one colour touch. */
+import { sum } from '../collections.js';
+import { Geometry } from './geometry.js';
+
+export class Tiling {
+  /** The lattice whose sites are the blocks. */
+  readonly coarse: Geometry;
+  readonly block: Geometry;
+  /** Red and black do, unless an odd number of blocks closes a ring. */
+  readonly colours: number;
+
+  constructor(
+    private readonly fine: Geometry,
+    blockExtents: readonly number[],
+  ) {
+    this.block = new Geometry(blockExtents);
+    this.coarse = new Geometry(fine.extents.map((extent, mu) => extent / blockExtents[mu]));
+    this.colours = this.coarse.extents.some((count) => count > 1 && count % 2 === 1) ? 3 : 2;
+  }
+
+  /** Each ring is coloured 0, 1, 0, 1, …, with a 2 to close an odd one, and the rings' colours add. */
+  colour(block: number): number {
+    const ringColours = this.coarse
+      .coordinates(block)
+      .map((x, mu) => (x > 0 && x % 2 === 0 && x === this.coarse.extents[mu] - 1 ? 2 : x % 2));
+    return sum(ringColours) % this.colours;
+  }
+
+  blockOf(site: number): number {
+    return this.coarse.site(this.block.extents.map((size, mu) => Math.floor(this.fine.coordinate(site, mu) / size)));
+  }
+
+  sitesOf(block: number): number[] {
+    const corner = this.fine.site(this.coarse.coordinates(block).map((x, mu) => x * this.block.extents[mu]));
+    return Array.from({ length: this.block.volume }, (_, k) => this.fine.translate(corner, this.block.coordinates(k)));
+  }
+
+  /** Whether a translation takes every block to a block of the same colour. */
+  isSymmetry(translation: readonly number[]): boolean {
+    const inBlocks = translation.map((distance, mu) => distance / this.block.extents[mu]);
+    if (!inBlocks.every(Number.isInteger)) return false;
+    for (let block = 0; block < this.coarse.volume; block++) {
+      if (this.colour(this.coarse.translate(block, inBlocks)) !== this.colour(block)) return false;
+    }
+    return true;
+  }
+}

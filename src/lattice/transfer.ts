@@ -1,0 +1,68 @@
+/** Moves fields between layouts and precisions, and to and from plain arrays in the natural order [site][component]. */
+import { memoize } from '../collections.js';
+import { loop } from '../kernel/control.js';
+import type { Precision } from '../kernel/form.js';
+import { kernel } from '../kernel/kernel.js';
+import { int, ints, real, reals } from '../kernel/parameters.js';
+import { Real } from '../kernel/values.js';
+import { Field } from './field.js';
+import type { Layout } from './layout.js';
+
+/** Both kernels pair a field with a foreign array of `foreignLanes` lanes, given each slot's slot in that array. */
+const transferKernel = memoize((layout: Layout, direction: 'gather' | 'scatter', foreignPrecision: Precision) =>
+  kernel(
+    direction,
+    layout,
+    { own: reals(), foreign: reals(foreignPrecision), slots: ints, foreignLanes: int, log2Lanes: int, components: int, factor: real },
+    (cell, { own, foreign, slots, foreignLanes, log2Lanes, components, factor }) => {
+      const slot = slots.plusVectors(cell).words();
+      const foreignCell = slot.shiftRight(log2Lanes.toWord());
+      const distances = foreignCell.mul(components.mul(foreignLanes).toWord()).add(slot.and(foreignLanes.sub(1).toWord()));
+      loop(0, components, (c) => {
+        const [here, there] = [own.plusVectors(cell.mul(components).add(c)), foreign.plus(c.mul(foreignLanes))];
+        if (direction === 'gather') here.store(there.gather(distances).mul(factor));
+        else there.scatter(distances, here.load(Real.of(0)).mul(factor));
+      });
+    },
+  ),
+);
+
+const slotsIn = memoize((from: Layout) =>
+  memoize((to: Layout) => to.siteInSlot.map((site) => from.slotOfSite[site])),
+);
+
+/** out = factor · source, for whole fields on one lattice. */
+export function transfer(out: Field, source: Field, factor = 1): Field {
+  const { lanes, precision } = source.layout;
+  transferKernel(out.layout, 'gather', precision)(out.layout.cells, {
+    own: out.data,
+    foreign: source.data,
+    slots: slotsIn(source.layout)(out.layout),
+    foreignLanes: lanes,
+    log2Lanes: Math.log2(lanes),
+    components: out.components,
+    factor,
+  });
+  return out;
+}
+
+export function copyInLayout(source: Field, layout: Layout): Field {
+  return transfer(new Field(layout, source.components), source);
+}
+
+function exchange(direction: 'gather' | 'scatter', { layout, data, components }: Field, natural: Float64Array): void {
+  const args = { own: data, foreign: natural, slots: layout.siteInSlot, foreignLanes: 1, log2Lanes: 0, components, factor: 1 };
+  transferKernel(layout, direction, 'double')(layout.cells, args);
+}
+
+export function fromNatural(layout: Layout, natural: Float64Array): Field {
+  const field = new Field(layout, natural.length / layout.lattice.volume);
+  exchange('gather', field, natural);
+  return field;
+}
+
+export function toNatural(field: Field): Float64Array {
+  const natural = new Float64Array(field.data.length);
+  exchange('scatter', field, natural);
+  return natural;
+}
