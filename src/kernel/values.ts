@@ -139,6 +139,10 @@ export class Flag {
     return new Flag(compute('flag', 'not', this.value));
   }
 
+  and(other: Flag): Flag {
+    return new Flag(compute('flag', '&', this.value, other.value));
+  }
+
   or(other: Flag): Flag {
     return new Flag(compute('flag', '|', this.value, other.value));
   }
@@ -172,6 +176,7 @@ export class Int {
   }
 
   mul(other: IntLike): Int {
+    if (this.value.constant !== undefined && typeof other === 'number') return Int.of(this.value.constant * other);
     return this.value.constant === 0 ? this : this.combine('*', other, 1);
   }
 

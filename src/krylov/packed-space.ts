@@ -1,13 +1,13 @@
-/** Complex vectors stored as a vector of real parts, then one of imaginary parts, and so on in turn. */
+/** Complex vectors stored as a run of real parts, then the run of their imaginary parts, and so on in turn. */
 import { memoize, tabulate } from '../collections.js';
 import { complex } from '../dense/complex.js';
 import type { Backend, RealArray } from '../kernel/backend.js';
-import { Cx } from '../kernel/complex.js';
 import type { Precision } from '../kernel/form.js';
 import type { Target } from '../kernel/kernel.js';
 import { kernel } from '../kernel/kernel.js';
-import { Records } from '../kernel/memory.js';
 import * as parameter from '../kernel/parameters.js';
+import { Planar, targetForRuns } from '../kernel/planar.js';
+import type { Int } from '../kernel/values.js';
 import type { VectorSpace } from './space.js';
 import { MAX_TERMS } from './space.js';
 
@@ -15,44 +15,45 @@ export interface PackedVector {
   readonly data: RealArray;
 }
 
-const vector = parameter.derived(
-  parameter.viewed(parameter.reals(), (start) => new Records(start, Cx.zero)),
-  (v: PackedVector) => v.data,
-);
+function runsOf(run: number): parameter.Parameter<PackedVector, (i: Int) => Planar> {
+  const runs = parameter.viewed(parameter.reals(), (start) => (i: Int) => new Planar(start, run).next(i));
+  return parameter.derived(runs, (v) => v.data);
+}
 
-const combineKernel = memoize((backend: Backend, precision: Precision, lanes: number, terms: number) =>
+const combineKernel = memoize((backend: Backend, precision: Precision, run: number, terms: number) =>
   kernel(
     'combine',
-    { backend, precision, lanes },
-    { out: vector, a: parameter.list(parameter.complex, terms), x: parameter.list(vector, terms) },
+    targetForRuns(backend, precision, run),
+    { out: runsOf(run), a: parameter.list(parameter.complex, terms), x: parameter.list(runsOf(run), terms) },
     (i, { out, a, x }) => {
-      const result = x.reduce((total, xk, k) => total.addProduct(a[k], xk.get(i)), Cx.zero);
-      out.set(i, result);
-      return [result.abs2()];
+      const result = x.reduce((total, xk, k) => total.addScaled(a[k], xk(i).load()), out(i).zero());
+      out(i).store(result);
+      return [result.norm2()];
     },
   ),
 );
 
-const dotsKernel = memoize((backend: Backend, precision: Precision, lanes: number, terms: number) =>
-  kernel('dots', { backend, precision, lanes }, { xs: parameter.list(vector, terms), y: vector }, (i, { xs, y }) =>
-    xs.flatMap((x) => x.get(i).conj().mul(y.get(i)).parts()),
+const dotsKernel = memoize((backend: Backend, precision: Precision, run: number, terms: number) =>
+  kernel(
+    'dots',
+    targetForRuns(backend, precision, run),
+    { xs: parameter.list(runsOf(run), terms), y: runsOf(run) },
+    (i, { xs, y }) => {
+      const right = y(i).load();
+      return xs.flatMap((x) => x(i).load().dot(right).parts());
+    },
   ),
 );
 
-/** Where the real part of complex entry k lies. Its imaginary part is `lanes` further on. */
-export function packedOffset(k: number, lanes: number): number {
-  return 2 * k - (k % lanes);
-}
-
-/** `dimension` must be a multiple of the lanes. */
+/** `dimension` must be a multiple of the length of a run. */
 export function packedSpace<V extends PackedVector>(
-  { backend, precision, lanes }: Target,
-  dimension: number,
+  { backend, precision }: Pick<Target, 'backend' | 'precision'>,
+  { dimension, run }: { dimension: number; run: number },
   create: () => V,
 ): VectorSpace<V> {
-  const combine = tabulate(MAX_TERMS, (k) => combineKernel(backend, precision, lanes, k + 1));
-  const dots = tabulate(MAX_TERMS, (k) => dotsKernel(backend, precision, lanes, k + 1));
-  const items = dimension / lanes;
+  const combine = tabulate(MAX_TERMS, (k) => combineKernel(backend, precision, run, k + 1));
+  const dots = tabulate(MAX_TERMS, (k) => dotsKernel(backend, precision, run, k + 1));
+  const runs = dimension / run;
   return {
     dimension,
     epsilon: precision === 'single' ? 2 ** -23 : Number.EPSILON,
@@ -60,11 +61,11 @@ export function packedSpace<V extends PackedVector>(
     zero: (out) => void out.data.fill(0),
     basisVector(out, k) {
       out.data.fill(0);
-      out.data[packedOffset(k, lanes)] = 1;
+      out.data[2 * k - (k % run)] = 1;
     },
-    combine: (out, a, x) => combine[x.length - 1](items, { out, a, x })[0],
+    combine: (out, a, x) => combine[x.length - 1](runs, { out, a, x })[0],
     dots(xs, y) {
-      const sums = dots[xs.length - 1](items, { xs, y });
+      const sums = dots[xs.length - 1](runs, { xs, y });
       return xs.map((_, k) => complex(sums[2 * k], sums[2 * k + 1]));
     },
   };

@@ -24,11 +24,11 @@ export const MAX_TERMS = 5;
 export interface LinearOperator<V> {
   readonly space: VectorSpace<V>;
   /** out = A x. `out` must not be `x`. */
-  apply(out: V, x: V): void;
+  readonly apply: (out: V, x: V) => void;
 }
 
 export interface OperatorWithAdjoint<V> extends LinearOperator<V> {
-  applyAdjoint(out: V, x: V): void;
+  readonly applyAdjoint: (out: V, x: V) => void;
 }
 
 export function dot<V>(space: VectorSpace<V>, x: V, y: V): Complex {

@@ -32,9 +32,8 @@ export class Field {
   }
 }
 
-/** Complex fields as vectors. `lanes` is the run of real parts in memory, where that is not the layout's. */
-export function fieldSpace(layout: Layout, components: number, region: Region, lanes = layout.lanes): VectorSpace<Field> {
-  const { backend, precision } = layout;
+/** Complex fields as vectors. `run` is the number of real parts in a row in memory, where that is not the lanes. */
+export function fieldSpace(layout: Layout, components: number, region: Region, run = layout.lanes): VectorSpace<Field> {
   const dimension = (layout.cellCount(region) * layout.lanes * components) / 2;
-  return packedSpace({ backend, precision, lanes }, dimension, () => new Field(layout, components, region));
+  return packedSpace(layout, { dimension, run }, () => new Field(layout, components, region));
 }

@@ -1,0 +1,36 @@
+/** A nearest-neighbour operator D = A + H, with A on the site and H between sites: the Dirac operator on any level. */
+import { memoize } from '../collections.js';
+import type { LinearOperator, VectorSpace } from '../krylov/space.js';
+import type { Field } from '../lattice/field.js';
+import type { Layout, Region } from '../lattice/layout.js';
+
+const copies = memoize((stencil: Stencil) => memoize((layout: Layout) => stencil.copyIn(layout)));
+
+/** Each method acts on the region of `out`. */
+export abstract class Stencil implements LinearOperator<Field> {
+  constructor(readonly layout: Layout) {}
+
+  abstract spaceOn(region: Region): VectorSpace<Field>;
+  /** out = Hx, where `out` does not overlap x. */
+  abstract applyHopping(out: Field, x: Field): void;
+  /** out = Ax + factor·y, where any of the fields may be the same. */
+  abstract applySiteTerm(out: Field, x: Field, factor: number, y: Field): void;
+  abstract applyInverseSiteTerm(out: Field, x: Field): void;
+  /** The sign of γ₅ on each real component. */
+  abstract chiralSigns(): Float64Array;
+  abstract copyIn(layout: Layout): Stencil;
+
+  get space(): VectorSpace<Field> {
+    return this.spaceOn('all');
+  }
+
+  apply(out: Field, x: Field): void {
+    this.applyHopping(out, x);
+    this.applySiteTerm(out, x, 1, out);
+  }
+
+  /** The same operator in another layout or precision. Copies are kept. */
+  in(layout: Layout): this {
+    return layout === this.layout ? this : (copies(this)(layout) as this);
+  }
+}
