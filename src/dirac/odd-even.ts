@@ -24,7 +24,9 @@ export function schurComplement(d: Stencil): LinearOperator<Field> {
 }
 
 /** Runs a method on Ŝ. The method is also shown the operator that Ŝ came from. */
-export function oddEven<D extends Stencil>(method: (schur: LinearOperator<Field>, d: D) => Improve<Field>): Method<Field, D> {
+export function oddEven<D extends Stencil>(
+  method: (schur: LinearOperator<Field>, d: D) => Improve<Field>,
+): Method<Field, D> {
   return (d) => {
     const improve = method(schurComplement(d), d);
     const [whole, evens, odds] = [d.space, d.spaceOn('even'), d.spaceOn('odd')];

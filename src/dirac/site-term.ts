@@ -101,7 +101,11 @@ export function siteTermFlops({ form, blocks: { layout } }: SiteTerm): number {
 }
 
 /** out = Aψ + factor·φ, or the same with A†, on the region of `out`. Any of the fields may be the same. */
-export function applySiteTerm(a: SiteTerm, adjoint: boolean, fields: { out: Field; psi: Field; factor: number; phi: Field }): void {
+export function applySiteTerm(
+  a: SiteTerm,
+  adjoint: boolean,
+  fields: { out: Field; psi: Field; factor: number; phi: Field },
+): void {
   const { layout, region } = fields.out;
   applyKernel(layout, a.form, adjoint)(region, { a, ...fields });
   countWork(siteTermFlops(a) * layout.cellCount(region) * layout.lanes);
@@ -112,9 +116,18 @@ const invertKernel = memoize((layout: Layout, form: Form) => {
   const signature = { out: blocksOn(layout, form), a: matricesOn(layout, 'hermitian'), work: localArray(Cx.zero) };
   return siteKernel('invert_site_term', layout, signature, (x, { out, a, work }) => {
     const logDeterminants = [0, 1].map((chirality) => {
-      a(x, chirality).flat().forEach((entry, k) => work.set(k, entry));
+      a(x, chirality)
+        .flat()
+        .forEach((entry, k) => work.set(k, entry));
       const logDeterminant = invertInPlace(work, n);
-      out.set(x, new StoredBlock(form, Matrix.build(n, n, (i, j) => work.get(i * n + j))), chirality);
+      out.set(
+        x,
+        new StoredBlock(
+          form,
+          Matrix.build(n, n, (i, j) => work.get(i * n + j)),
+        ),
+        chirality,
+      );
       return logDeterminant;
     });
     return [Real.sum(logDeterminants)];
@@ -135,7 +148,8 @@ export function invertSiteTerm(a: SiteTerm): InverseSiteTerm {
   }
   const form = a.shift.im === 0 ? 'hermitian' : 'general';
   const out = blockField(layout, form);
-  const invert = (parity: Parity): number => invertKernel(layout, form)(parity, { out, a, work: blockSize(layout) ** 2 })[0];
+  const invert = (parity: Parity): number =>
+    invertKernel(layout, form)(parity, { out, a, work: blockSize(layout) ** 2 })[0];
   return { form, blocks: out, shift: ZERO, logDeterminant: { even: invert('even'), odd: invert('odd') } };
 }
 

@@ -16,9 +16,18 @@ export type Spinor = Matrix;
 
 const { zero, one, i } = Cx;
 const PAULI = [
-  [[zero, one], [one, zero]],
-  [[zero, i.neg()], [i, zero]],
-  [[one, zero], [zero, one.neg()]],
+  [
+    [zero, one],
+    [one, zero],
+  ],
+  [
+    [zero, i.neg()],
+    [i, zero],
+  ],
+  [
+    [one, zero],
+    [zero, one.neg()],
+  ],
 ].map((entries) => new Matrix(entries));
 
 /** s_μ. */

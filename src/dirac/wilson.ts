@@ -1,7 +1,7 @@
 /**
  * Wilson operator with clover term and twisted mass μ in d = 2 or 4 dimensions, lattice units, κ = 1 / (2(d + m₀)):
  *   (Dψ)(x) = (d + m₀ + iμγ₅ + clover) ψ(x) − ½ Σ_ν [(1 − γ_ν) U_ν(x) ψ(x+ν) + (1 + γ_ν) U_ν(x−ν)† ψ(x−ν)]
- * The operator keeps its own copy of the links, with the boundary signs; later changes to U do not reach it.
+ * The operator keeps its own copy of the links, which must lie on the group; later changes to U do not reach it.
  * Tested: a plain dense formula, D(μ)† = γ₅ D(−μ) γ₅, gauge covariance, the free field.
  */
 import { complex } from '../dense/complex.js';
@@ -11,10 +11,10 @@ import type { VectorSpace } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import { fieldSpace } from '../lattice/field.js';
 import type { Layout, Region } from '../lattice/layout.js';
-import { copyInLayout } from '../lattice/transfer.js';
 import { cloverBlocks } from './clover.js';
-import type { Boundary } from './hopping.js';
-import { applyHopping, hoppingLinks } from './hopping.js';
+import { applyHopping } from './hopping.js';
+import type { Boundary, HoppingLinks } from './hopping-links.js';
+import { hoppingLinks, hoppingLinksIn } from './hopping-links.js';
 import type { InverseSiteTerm, SiteTerm } from './site-term.js';
 import { applySiteTerm, blockField, invertSiteTerm, siteTermIn } from './site-term.js';
 import { spinorComponents } from './spin.js';
@@ -30,12 +30,14 @@ export interface Fermion {
 
 export class WilsonOperator extends Stencil {
   private constructor(
-    readonly links: GaugeField,
+    readonly links: HoppingLinks,
+    /** All three rows, kept in double precision to confirm residuals. */
+    private readonly fullLinks: HoppingLinks | undefined,
     readonly siteTerm: SiteTerm,
     readonly inverseSiteTerm: InverseSiteTerm,
     private readonly isAdjoint = false,
   ) {
-    super(links.layout);
+    super(links.rows.layout);
   }
 
   static on(u: GaugeField, { mass, csw, mu, boundary }: Fermion): WilsonOperator {
@@ -48,11 +50,12 @@ export class WilsonOperator extends Stencil {
     if (!Number.isFinite(inverse.logDeterminant.even + inverse.logDeterminant.odd)) {
       throw new InputError(`at mass ${mass} the operator's diagonal is singular; choose another mass`);
     }
-    return new WilsonOperator(hoppingLinks(u, boundary), siteTerm, inverse);
+    const [links, fullLinks] = [hoppingLinks(u, boundary, 'compact'), hoppingLinks(u, boundary, 'full')];
+    return new WilsonOperator(links, fullLinks, siteTerm, inverse);
   }
 
   adjoint(): WilsonOperator {
-    return new WilsonOperator(this.links, this.siteTerm, this.inverseSiteTerm, !this.isAdjoint);
+    return new WilsonOperator(this.links, this.fullLinks, this.siteTerm, this.inverseSiteTerm, !this.isAdjoint);
   }
 
   spaceOn(region: Region): VectorSpace<Field> {
@@ -60,7 +63,7 @@ export class WilsonOperator extends Stencil {
   }
 
   applyHopping(out: Field, x: Field): void {
-    applyHopping(out, this.links, x, this.isAdjoint);
+    applyHopping(out, out.region === 'all' ? (this.fullLinks ?? this.links) : this.links, x, this.isAdjoint);
   }
 
   applySiteTerm(out: Field, psi: Field, factor: number, phi: Field): void {
@@ -78,6 +81,6 @@ export class WilsonOperator extends Stencil {
 
   copyIn(layout: Layout): WilsonOperator {
     const [term, inverse] = [siteTermIn(this.siteTerm, layout), siteTermIn(this.inverseSiteTerm, layout)];
-    return new WilsonOperator(copyInLayout(this.links, layout), term, inverse, this.isAdjoint);
+    return new WilsonOperator(hoppingLinksIn(this.links, layout), undefined, term, inverse, this.isAdjoint);
   }
 }

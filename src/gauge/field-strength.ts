@@ -21,12 +21,20 @@ export function planes(dimension: number): [number, number][] {
 
 const leavesKernel = memoize((layout: Layout) => {
   const out = fieldOf(Matrix.zero(groupOf(layout).colours));
-  return siteKernel('field_strength', layout, { out, u: linksOn(layout), mu: int, nu: int }, (x, { out, u, mu, nu }) => {
-    // The lower leaves run backwards here, which under Q − Q† is a change of sign.
-    const staples = (y: Site): Matrix => upperStaple(u, y, mu, nu).sub(lowerStaple(u, y, mu, nu));
-    const q = u.at(x, mu).mul(staples(x)).add(x.backward(mu).evaluate((y) => staples(y).mul(u.at(y, mu))));
-    out.set(x, q.sub(q.adjoint()));
-  });
+  return siteKernel(
+    'field_strength',
+    layout,
+    { out, u: linksOn(layout), mu: int, nu: int },
+    (x, { out, u, mu, nu }) => {
+      // The lower leaves run backwards here, which under Q − Q† is a change of sign.
+      const staples = (y: Site): Matrix => upperStaple(u, y, mu, nu).sub(lowerStaple(u, y, mu, nu));
+      const q = u
+        .at(x, mu)
+        .mul(staples(x))
+        .add(x.backward(mu).evaluate((y) => staples(y).mul(u.at(y, mu))));
+      out.set(x, q.sub(q.adjoint()));
+    },
+  );
 });
 
 export function fieldStrength(u: GaugeField, mu: number, nu: number): Field {

@@ -80,5 +80,8 @@ const linkSums = memoize((layout: Layout) =>
 export function linkStatistics(u: GaugeField): { linkTrace: number; distanceFromGroup: number } {
   const { volume, dimension } = u.layout.lattice;
   const [traces, defects] = linkSums(u.layout)('all', { u });
-  return { linkTrace: traces / (volume * dimension * groupOf(u.layout).colours), distanceFromGroup: Math.sqrt(defects) };
+  return {
+    linkTrace: traces / (volume * dimension * groupOf(u.layout).colours),
+    distanceFromGroup: Math.sqrt(defects),
+  };
 }

@@ -62,7 +62,8 @@ function su2Subgroup(a: number, b: number): Subgroup {
 
 /** The SU(3) matrix with these first two rows: the third is the conjugate of their cross product. */
 export function withThirdRow(rows: Matrix): Matrix {
-  const minor = (j: number, k: number): Cx => rows.at(0, j).mul(rows.at(1, k)).addProduct(rows.at(0, k).neg(), rows.at(1, j));
+  const minor = (j: number, k: number): Cx =>
+    rows.at(0, j).mul(rows.at(1, k)).addProduct(rows.at(0, k).neg(), rows.at(1, j));
   return new Matrix([...rows.entries.slice(0, 2), tabulate(3, (i) => minor((i + 1) % 3, (i + 2) % 3).conj())]);
 }
 
@@ -89,7 +90,16 @@ function expInSu3(x: Matrix): Matrix {
   });
   const y = x.scale(shrink.get());
   const y2 = y.mul(y);
-  const [t, d] = [new Cx(y2.trace().re.mul(1 / 2)), new Cx(0, y2.mul(y).trace().im.mul(1 / 3))];
+  const [t, d] = [
+    new Cx(y2.trace().re.mul(1 / 2)),
+    new Cx(
+      0,
+      y2
+        .mul(y)
+        .trace()
+        .im.mul(1 / 3),
+    ),
+  ];
   let [c0, c1, c2] = [Cx.one, Cx.zero, Cx.zero];
   for (let n = TAYLOR_DEGREE; n >= 1; n--) {
     [c0, c1, c2] = [Cx.one.add(c2.mul(d).scale(1 / n)), c0.addProduct(c2, t).scale(1 / n), c1.scale(1 / n)];

@@ -57,7 +57,8 @@ export function sweep(u: GaugeField, move: MoveName, beta: number, random: Seed,
   const stepSize = (colours === 1 ? 4.5 : 2.2) / Math.sqrt(1 + (Math.abs(beta) * 2 * (dimension - 1)) / colours);
   let changes = 0;
   for (let mu = 0; mu < dimension; mu++) {
-    for (const parity of PARITIES) changes += moveLinks(u.layout, move)(parity, { u, mu, beta, hits, stepSize, random })[0];
+    for (const parity of PARITIES)
+      changes += moveLinks(u.layout, move)(parity, { u, mu, beta, hits, stepSize, random })[0];
   }
   return changes / (volume * dimension * hits * subgroups.length);
 }

@@ -34,7 +34,10 @@ function length(v: Real[]): Real {
 function mostLikely(subgroup: Subgroup, q: Real[]): Matrix {
   const size = length(q);
   const [inverse, defined] = [size.reciprocal(), size.greaterThan(0)];
-  return element(subgroup, q.map((qk, k) => defined.select(qk.mul(inverse), k === 0 ? 1 : 0)));
+  return element(
+    subgroup,
+    q.map((qk, k) => defined.select(qk.mul(inverse), k === 0 ? 1 : 0)),
+  );
 }
 
 /**
@@ -42,7 +45,16 @@ function mostLikely(subgroup: Subgroup, q: Real[]): Matrix {
  * in three or more, at any κ ≥ 0. Wood, "Simulation of the von Mises Fisher distribution".
  */
 function drawVersine(p: number, kappa: Real, random: MoveInput['random']): Real {
-  const b = Real.of(p - 1).div(kappa.mul(2).add(sqrt(kappa.square().mul(4).add((p - 1) ** 2))));
+  const b = Real.of(p - 1).div(
+    kappa.mul(2).add(
+      sqrt(
+        kappa
+          .square()
+          .mul(4)
+          .add((p - 1) ** 2),
+      ),
+    ),
+  );
   const peak = b.mul(2).div(b.add(1));
   const result = variable(Real.of(0));
   const pending = variable(Real.of(1));
@@ -51,7 +63,10 @@ function drawVersine(p: number, kappa: Real, random: MoveInput['random']): Real 
     const uniformCoordinate = cos(v.mul(2 * Math.PI)).mul(p === 4 ? sqrt(u) : 1);
     const z = uniformCoordinate.add(1).mul(0.5);
     const versine = b.mul(z).mul(2).div(b.sub(1).mul(z).add(1));
-    const ratio = peak.add(versine).sub(peak.mul(versine)).div(peak.mul(Real.of(2).sub(peak)));
+    const ratio = peak
+      .add(versine)
+      .sub(peak.mul(versine))
+      .div(peak.mul(Real.of(2).sub(peak)));
     const acceptance = exp(kappa.mul(peak.sub(versine))).mul(p === 4 ? ratio.square().mul(ratio) : ratio);
 
     const open = pending.get().greaterThan(0);
@@ -67,7 +82,12 @@ function drawVersine(p: number, kappa: Real, random: MoveInput['random']): Real 
 function drawDirection(components: number, [u, v]: Real[]): Real[] {
   if (components === 1) return [u.lessThan(0.5).select(1, -1)];
   const height = u.mul(2).sub(1);
-  return [...phase(v).scale(sqrt(Real.of(1).sub(height.square()))).parts(), height];
+  return [
+    ...phase(v)
+      .scale(sqrt(Real.of(1).sub(height.square())))
+      .parts(),
+    height,
+  ];
 }
 
 const heatbath: Move = ({ subgroup, q, random }) => {
@@ -91,7 +111,10 @@ const metropolis: Move = ({ subgroup, q, random, stepSize }) => {
   const inverse = length(unscaled).reciprocal();
   const r = unscaled.map((component) => component.mul(inverse));
   const accepted = threshold.lessThan(exp(Real.sum(r.map((rk, k) => rk.mul(q[k]))).sub(q[0])));
-  return element(subgroup, r.map((rk, k) => accepted.select(rk, k === 0 ? 1 : 0)));
+  return element(
+    subgroup,
+    r.map((rk, k) => accepted.select(rk, k === 0 ? 1 : 0)),
+  );
 };
 
 export const MOVES = { heatbath, overrelaxation, metropolis };

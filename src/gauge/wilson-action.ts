@@ -15,7 +15,10 @@ import { groupOf, linksOn } from './gauge-field.js';
 
 /** U_ν(x+μ) U_μ(x+ν)† U_ν(x)†, which closes the link U_μ(x) on the side of +ν. */
 export function upperStaple(u: Links, x: Site, mu: IntLike, nu: IntLike): Matrix {
-  return u.at(x.forward(mu), nu).mul(u.at(x.forward(nu), mu).adjoint()).mul(u.at(x, nu).adjoint());
+  return u
+    .at(x.forward(mu), nu)
+    .mul(u.at(x.forward(nu), mu).adjoint())
+    .mul(u.at(x, nu).adjoint());
 }
 
 /** U_ν(x+μ−ν)† U_μ(x−ν)† U_ν(x−ν), which closes it on the side of −ν. */
@@ -33,7 +36,14 @@ export function stapleSum(u: Links, x: Site, mu: Int, colours: number): Matrix {
 const plaquetteSum = memoize((layout: Layout) =>
   siteKernel('plaquette', layout, { u: linksOn(layout) }, (x, { u }) => [
     accumulate(1, x.dimension, Real.of(0), (total, mu) =>
-      accumulate(0, mu, total, (sofar, nu) => sofar.add(u.at(x, mu).mul(upperStaple(u, x, mu, nu)).trace().re)),
+      accumulate(0, mu, total, (sofar, nu) =>
+        sofar.add(
+          u
+            .at(x, mu)
+            .mul(upperStaple(u, x, mu, nu))
+            .trace().re,
+        ),
+      ),
     ),
   ]),
 );

@@ -25,7 +25,12 @@ export interface Trajectory {
   readonly steps: number;
 }
 
-export function integrate(u: GaugeField, momenta: AlgebraField, terms: readonly ActionTerm[], trajectory: Trajectory): void {
+export function integrate(
+  u: GaugeField,
+  momenta: AlgebraField,
+  terms: readonly ActionTerm[],
+  trajectory: Trajectory,
+): void {
   const { kicks, drifts } = SCHEMES[trajectory.integrator];
   const stepSize = trajectory.tau / trajectory.steps;
   const kick = (fraction: number): void => terms.forEach((term) => term.addForce(momenta, u, fraction * stepSize));

@@ -11,7 +11,8 @@ export interface Compiler {
 }
 
 const COMMON_FLAGS = ['-O2', '-fPIC', '-shared', '-w', '-fno-math-errno', '-fno-strict-aliasing', '-ffp-contract=fast'];
-const GCC_FLAGS: string[] = (process.env.XF ?? '').split(' ').filter(Boolean);
+/** Keeps the statements in the order traced, where GCC would move them to their uses. */
+const GCC_FLAGS = ['-fno-tree-ter'];
 const MACHINE_FLAGS = [['-march=native'], ['-mcpu=native'], []];
 
 function vectorBytes(macros: string): number {
@@ -26,7 +27,8 @@ function probe(command: string, machineFlags: string[]): Compiler | undefined {
   });
   if (status !== 0 || !macros.includes('__GNUC__')) return undefined;
   const flags = [...COMMON_FLAGS, ...(macros.includes('__clang__') ? [] : GCC_FLAGS), ...machineFlags];
-  if (macros.includes('__AVX512F__')) flags.push('-mprefer-vector-width=512');
+  // Without the red zone, spilled vectors lie at offsets that AVX-512 encodes in one byte.
+  if (macros.includes('__AVX512F__')) flags.push('-mprefer-vector-width=512', '-mno-red-zone');
   return { command, flags, vectorBytes: vectorBytes(macros), fingerprint: macros.split('\n').sort().join('\n') };
 }
 

@@ -1,5 +1,5 @@
 /** Complex numbers inside kernels. Real and imaginary parts lie in separate vectors. */
-import type { RealLike, Word } from './values.js';
+import type { RealLike } from './values.js';
 import { Real } from './values.js';
 
 export class Cx {
@@ -41,10 +41,7 @@ export class Cx {
 
   /** this + a·b, in the order that makes four fused multiply-adds. */
   addProduct(a: Cx, b: Cx): Cx {
-    return new Cx(
-      this.re.add(a.re.mul(b.re)).sub(a.im.mul(b.im)),
-      this.im.add(a.re.mul(b.im)).add(a.im.mul(b.re)),
-    );
+    return new Cx(this.re.add(a.re.mul(b.re)).sub(a.im.mul(b.im)), this.im.add(a.re.mul(b.im)).add(a.im.mul(b.re)));
   }
 
   mul(other: Cx): Cx {
@@ -61,13 +58,5 @@ export class Cx {
 
   reciprocal(): Cx {
     return this.conj().scale(this.abs2().reciprocal());
-  }
-
-  permute(order: Word): Cx {
-    return new Cx(this.re.permute(order), this.im.permute(order));
-  }
-
-  sumLanes(): Cx {
-    return new Cx(this.re.sumLanes(), this.im.sumLanes());
   }
 }

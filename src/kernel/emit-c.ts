@@ -81,8 +81,6 @@ class CDialect implements Dialect {
         return `(${this.real})((${a} & (vmask)${b}) | (~${a} & (vmask)${c}))`;
       case 'anyLane':
         return `${this.eachLane('', (lane) => lane(a), ' | ')} != 0`;
-      case 'sumLanes':
-        return this.splat('real', this.sumOfLanes(a));
       case 'permute':
         return `PERMUTE(${a}, ${this.convert(b, 'vmask')})`;
       case 'multiplyHigh':
@@ -114,7 +112,7 @@ class CDialect implements Dialect {
   }
 
   prefetch({ buffer }: Address, index: string): string {
-    return `__builtin_prefetch(${buffer.name} + ${index}, 0, 2)`;
+    return `__builtin_prefetch(${buffer.name} + ${index})`;
   }
 }
 

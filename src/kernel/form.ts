@@ -18,7 +18,6 @@ export type Operation =
   | 'not'
   | 'select'
   | 'anyLane'
-  | 'sumLanes'
   | 'permute'
   | 'multiplyHigh'
   | 'convert'
@@ -106,6 +105,35 @@ export function withoutDeadValues(body: Statement[], live: Set<Value>): Statemen
     kept.push('body' in statement ? { ...statement, body: withoutDeadValues(statement.body, live) } : statement);
   }
   return kept.reverse();
+}
+
+/**
+ * Moves each load down to its first use, though never past a store or into a nested block. A formula reads whole
+ * matrices at once, and the C compiler would hold them all in registers, or read them again for every product.
+ */
+export function withLateLoads(body: Statement[]): Statement[] {
+  const ordered: Statement[] = [];
+  const waiting = new Map<Value, Statement[]>();
+  const release = (value: Value): void => {
+    ordered.push(...(waiting.get(value) ?? []));
+    waiting.delete(value);
+  };
+  let latestLoad: Statement[] | undefined;
+  for (const statement of body) {
+    if (statement.kind === 'prefetch' && latestLoad) {
+      latestLoad.push(statement);
+      continue;
+    }
+    latestLoad = undefined;
+    inputs(statement).forEach(release);
+    if (statement.kind === 'load' && statement.result.type === 'real') {
+      waiting.set(statement.result, (latestLoad = [statement]));
+      continue;
+    }
+    if (statement.kind === 'store' || 'body' in statement) [...waiting.keys()].forEach(release);
+    ordered.push('body' in statement ? { ...statement, body: withLateLoads(statement.body) } : statement);
+  }
+  return [...ordered, ...[...waiting.values()].flat()];
 }
 
 const ASSUMED_TRIP_COUNT = 8;

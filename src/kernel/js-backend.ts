@@ -35,7 +35,6 @@ const dialect: Dialect = {
         return `${a} ? ${b} : ${c}`;
       case 'copy':
       case 'anyLane':
-      case 'sumLanes':
       case 'permute':
         return a;
       case 'multiplyHigh':

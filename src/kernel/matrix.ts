@@ -1,7 +1,7 @@
 /** Small complex matrices inside kernels, fully unrolled: links, spinors, γ matrices, clover blocks. */
 import { tabulate } from '../collections.js';
 import { Cx } from './complex.js';
-import type { RealLike, Word } from './values.js';
+import type { RealLike } from './values.js';
 import { Real } from './values.js';
 
 export class Matrix {
@@ -94,9 +94,12 @@ export class Matrix {
     return this.map((entry, i, j) => entry.addProduct(z, other.at(i, j)));
   }
 
-  /** this + a·b. */
+  /** this + a·b, one column of a at a time: the sums then advance side by side instead of waiting on each other. */
   addProduct(a: Matrix, b: Matrix): Matrix {
-    return this.map((entry, i, j) => a.entries[i].reduce((total, aik, k) => total.addProduct(aik, b.at(k, j)), entry));
+    return b.entries.reduce<Matrix>(
+      (total, row, k) => total.map((entry, i, j) => entry.addProduct(a.at(i, k), row[j])),
+      this,
+    );
   }
 
   mul(other: Matrix): Matrix {
@@ -115,9 +118,5 @@ export class Matrix {
 
   norm2(): Real {
     return Real.sum(this.parts().map((part) => part.square()));
-  }
-
-  permute(order: Word): Matrix {
-    return this.map((entry) => entry.permute(order));
   }
 }

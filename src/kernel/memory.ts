@@ -39,9 +39,14 @@ export class Pointer {
     record({ kind: 'store', value: value.value, address: this.address(lanes) });
   }
 
-  /** Reads consecutive vectors into a value shaped like `shape`. */
-  load<T extends Composite<T>>(shape: T): T {
-    return shape.withParts(shape.parts().map((_, k) => new Real(this.plusVectors(k).read('real', 'contiguous'))));
+  /** Reads consecutive vectors into a value shaped like `shape`, and meanwhile has those at `upcoming` fetched. */
+  load<T extends Composite<T>>(shape: T, upcoming?: Pointer): T {
+    const parts = shape.parts().map((_, k) => {
+      const part = new Real(this.plusVectors(k).read('real', 'contiguous'));
+      upcoming?.plusVectors(k).prefetch();
+      return part;
+    });
+    return shape.withParts(parts);
   }
 
   store<T>(value: Composite<T>): void {
@@ -73,8 +78,7 @@ export class Pointer {
     return new Word(this.read('word', 'contiguous'));
   }
 
-  /** A hint that this element's cache line will be read soon. */
-  prefetch(): void {
+  private prefetch(): void {
     record({ kind: 'prefetch', address: this.address('single') });
   }
 }

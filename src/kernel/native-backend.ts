@@ -1,6 +1,7 @@
 /** The fast back end: programs become C, are compiled for this machine, and are called through koffi. */
 import { createRequire } from 'node:module';
 import type Koffi from 'koffi';
+import { alignedAllocator } from './aligned-memory.js';
 import type { Backend, CompiledProgram } from './backend.js';
 import { ARRAY_TYPES } from './backend.js';
 import type { Compiler } from './compiler.js';
@@ -8,7 +9,6 @@ import { emitC, slotType } from './emit-c.js';
 import type { Program } from './form.js';
 import { withLibrary } from './library-cache.js';
 
-const CACHE_LINE_BYTES = 64;
 const EMPTY_PROGRAM: Program = { name: 'probe', precision: 'double', lanes: 2, slots: [], body: [], sums: [] };
 
 /** Libraries stay loaded for good: unloading the last one would take the OpenMP runtime from under its threads. */
@@ -43,11 +43,7 @@ export function nativeBackend(plain: Compiler, threads: number): Backend {
     name: 'native',
     threads: compiler === plain ? 1 : threads,
     lanes: (precision) => compiler.vectorBytes / ARRAY_TYPES[precision].BYTES_PER_ELEMENT,
-    allocate(precision, length) {
-      const buffer = new ArrayBuffer(length * ARRAY_TYPES[precision].BYTES_PER_ELEMENT + CACHE_LINE_BYTES);
-      const misalignment = Number(koffi.address(buffer) % BigInt(CACHE_LINE_BYTES));
-      return new ARRAY_TYPES[precision](buffer, CACHE_LINE_BYTES - misalignment, length);
-    },
+    allocate: alignedAllocator(koffi),
     compile: (program) => load(koffi, compiler, program),
   };
 }

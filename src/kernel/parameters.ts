@@ -62,7 +62,10 @@ export function bundle<S extends Signature>(signature: S): Parameter<HostValues<
 }
 
 /** The same parameter `length` times. */
-export function list<Host, Traced>(member: Parameter<Host, Traced>, length: number): Parameter<readonly Host[], Traced[]> {
+export function list<Host, Traced>(
+  member: Parameter<Host, Traced>,
+  length: number,
+): Parameter<readonly Host[], Traced[]> {
   return {
     declare: () => tabulate(length, () => member.declare()),
     pack(values, args, backend) {
@@ -76,7 +79,10 @@ export function derived<Host, Raw, Traced>(
   parameter: Parameter<Raw, Traced>,
   derive: (value: Host) => Raw,
 ): Parameter<Host, Traced> {
-  return { declare: () => parameter.declare(), pack: (value, args, backend) => parameter.pack(derive(value), args, backend) };
+  return {
+    declare: () => parameter.declare(),
+    pack: (value, args, backend) => parameter.pack(derive(value), args, backend),
+  };
 }
 
 /** The same argument, seen by the formula through `view`. */

@@ -26,7 +26,10 @@ export function printBlock(block: Statement[], dialect: Dialect): string {
   const print = (s: Statement): string => {
     switch (s.kind) {
       case 'compute':
-        return define(s.result, dialect.operation(s.operation, s.result.type, s.operands.map(text), s.operands[0].type));
+        return define(
+          s.result,
+          dialect.operation(s.operation, s.result.type, s.operands.map(text), s.operands[0].type),
+        );
       case 'load':
         return define(s.result, dialect.load(s.result.type, s.address, index(s.address), distances(s.address)));
       case 'store':

@@ -1,6 +1,6 @@
 /** Records what a kernel's TypeScript function does, as statements of the intermediate form. */
 import type { Operation, Precision, Program, Slot, Statement, Value, ValueType } from './form.js';
-import { withoutDeadValues } from './form.js';
+import { withLateLoads, withoutDeadValues } from './form.js';
 
 interface Recording {
   readonly precision: Precision;
@@ -58,7 +58,14 @@ export function traceProgram(name: string, precision: Precision, lanes: number, 
   active = current;
   try {
     const sums = body();
-    return { name, precision, lanes, sums, slots: current.slots, body: withoutDeadValues(current.block, new Set(sums)) };
+    return {
+      name,
+      precision,
+      lanes,
+      sums,
+      slots: current.slots,
+      body: withLateLoads(withoutDeadValues(current.block, new Set(sums))),
+    };
   } finally {
     active = undefined;
   }

@@ -52,7 +52,8 @@ export class Real {
     if (this.constant !== undefined && that.constant !== undefined) return Real.of(this.constant + that.constant);
     if (this.constant === 0) return that;
     if (that.constant === 0) return this;
-    if (this.negated === that.negated) return new Real(compute('real', '+', this.magnitude, that.magnitude), this.negated);
+    if (this.negated === that.negated)
+      return new Real(compute('real', '+', this.magnitude, that.magnitude), this.negated);
     const [plus, minus] = this.negated ? [that, this] : [this, that];
     return new Real(compute('real', '-', plus.magnitude, minus.magnitude));
   }
@@ -96,11 +97,6 @@ export class Real {
   permute(order: Word): Real {
     if (this.constant !== undefined || recording().lanes === 1) return this;
     return new Real(compute('real', 'permute', this.magnitude, order.value), this.negated);
-  }
-
-  /** The sum over the lanes, in every lane. */
-  sumLanes(): Real {
-    return recording().lanes === 1 ? this : new Real(compute('real', 'sumLanes', this.value));
   }
 }
 

@@ -36,10 +36,12 @@ const blockTables = memoize((layout: Layout): BlockTables => {
   const starts = [0];
   for (const parity of [0, 1]) {
     for (const block of leadingBlocks) {
-      starts.push(starts[starts.length - 1] + tiling.sitesOf(block).filter((site) => lattice.parity(site) === parity).length);
+      starts.push(
+        starts[starts.length - 1] + tiling.sitesOf(block).filter((site) => lattice.parity(site) === parity).length,
+      );
     }
   }
-  const exits = layout.neighbours.map((_, k) => {
+  const exits = new Int32Array(layout.cells * directions).map((_, k) => {
     const site = layout.siteInSlot[Math.floor(k / directions) * lanes];
     return Number(tiling.blockOf(neighbourOf(lattice, site, k % directions)) !== tiling.blockOf(site));
   });
@@ -84,7 +86,11 @@ export class Block {
   }
 
   isExit(x: Site, direction: IntLike): Flag {
-    return this.tables.exits.plus(x.cell.mul(2 * x.dimension)).plus(direction).int().equals(1);
+    return this.tables.exits
+      .plus(x.cell.mul(2 * x.dimension))
+      .plus(direction)
+      .int()
+      .equals(1);
   }
 
   coarseCells(): Word {

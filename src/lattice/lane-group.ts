@@ -32,5 +32,7 @@ export function laneGroup(geometry: Geometry, maxLanes: number, allowed: (t: num
 
 /** Row g holds, for each lane l, the lane of T_g + T_l. */
 export function additionTable(geometry: Geometry, group: readonly number[]): Int32Array {
-  return Int32Array.from(group.flatMap((g) => group.map((l) => group.indexOf(geometry.translate(g, geometry.coordinates(l))))));
+  return Int32Array.from(
+    group.flatMap((g) => group.map((l) => group.indexOf(geometry.translate(g, geometry.coordinates(l))))),
+  );
 }

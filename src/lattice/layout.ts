@@ -39,7 +39,7 @@ export class Layout implements Target {
   /** The site in each slot, and the slot of each site. */
   readonly siteInSlot: Int32Array;
   readonly slotOfSite: Int32Array;
-  /** For each cell and direction, the slot of lane 0's neighbour. */
+  /** For each cell and direction, the slot of lane 0's neighbour. One cell more serves kernels that look ahead. */
   readonly neighbours: Int32Array;
   readonly laneAddition: Int32Array;
 
@@ -70,8 +70,8 @@ export class Layout implements Target {
       }),
     );
     const directions = 2 * lattice.dimension;
-    this.neighbours = new Int32Array(this.cells * directions).map(
-      (_, k) => this.slotOfSite[neighbourOf(lattice, leaders[Math.floor(k / directions)], k % directions)],
+    this.neighbours = new Int32Array((this.cells + 1) * directions).map(
+      (_, k) => this.slotOfSite[neighbourOf(lattice, leaders[Math.floor(k / directions) % this.cells], k % directions)],
     );
   }
 

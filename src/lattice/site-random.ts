@@ -24,7 +24,12 @@ export const siteRandom: Parameter<Seed, SiteRandom> = derived(
   viewed(list(int, 4), (seed): SiteRandom => (x, draw) => {
     const [k0, k1, c2, c3] = seed.map((word) => word.toWord());
     const words = philox([x.index(), Int.of(draw).toWord(), c2, c3], [k0, k1]);
-    return words.map((word) => word.toReal().add(0.5).mul(2 ** -32));
+    return words.map((word) =>
+      word
+        .toReal()
+        .add(0.5)
+        .mul(2 ** -32),
+    );
   }),
   (seed: Seed) => seed.words(),
 );

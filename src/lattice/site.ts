@@ -1,5 +1,6 @@
 /** Sites and fields as a kernel's formula sees them. Every step to a neighbour, and every lattice sum, starts here. */
 import type { Composite } from '../kernel/control.js';
+import { variable, when } from '../kernel/control.js';
 import type { Summands, Target } from '../kernel/kernel.js';
 import { kernel } from '../kernel/kernel.js';
 import type { Pointer } from '../kernel/memory.js';
@@ -32,7 +33,10 @@ export class Site {
   /** Direction 2μ is forward along μ, and 2μ + 1 backward. */
   neighbour(direction: IntLike): Site {
     const { layout, neighbours, laneAddition } = this.tables;
-    const slot = neighbours.plus(this.cell.mul(2 * this.dimension)).plus(direction).int();
+    const slot = neighbours
+      .plus(this.cell.mul(2 * this.dimension))
+      .plus(direction)
+      .int();
     if (layout.lanes === 1) return new Site(this.tables, slot);
     const lane = slot.mod(layout.lanes);
     const shift = this.shift ? laneAddition.plus(this.shift.mul(layout.lanes).add(lane)).int() : lane;
@@ -47,6 +51,11 @@ export class Site {
     return this.neighbour(typeof mu === 'number' ? 2 * mu + 1 : mu.mul(2).add(1));
   }
 
+  /** The cell after this one, which a sweep visits next. It is good for prefetching only, and may lie past the end. */
+  next(): Site {
+    return new Site(this.tables, this.cell.add(1));
+  }
+
   /** The same sites in their stored order. Good as a neighbour only where no step leaves its lane, as inside a block. */
   inStoredOrder(): Site {
     return new Site(this.tables, this.cell);
@@ -55,9 +64,14 @@ export class Site {
   /** Equals `formula(this)`, but reorders the lanes of its result alone, not those of everything that it reads. */
   evaluate<T extends Composite<T>>(formula: (here: Site) => T): T {
     const value = formula(this.inStoredOrder());
-    if (!this.shift) return value;
-    const order = this.tables.laneAddition.plusVectors(this.shift).words();
-    return value.withParts(value.parts().map((part) => part.permute(order)));
+    const { shift } = this;
+    if (!shift) return value;
+    const reordered = variable(value);
+    when(shift.equals(0).not(), () => {
+      const order = this.tables.laneAddition.plusVectors(shift).words();
+      reordered.set(value.withParts(value.parts().map((part) => part.permute(order))));
+    });
+    return reordered.get();
   }
 
   /** The number of each lane's site in the natural order, for a site in stored order. */
@@ -88,17 +102,14 @@ export class FieldView<T extends Composite<T>> {
     return this.origin.plusVectors(x.cell, this.count * this.size).plusVectors(k, this.size);
   }
 
-  at(x: Site, k: IntLike = 0): T {
-    return x.evaluate((here) => this.address(here, k).load(this.shape));
+  /** Value k on the sites x. The same value on the `upcoming` sites is fetched into the cache. */
+  at(x: Site, k: IntLike = 0, upcoming?: Site): T {
+    return x.evaluate((here) => this.address(here, k).load(this.shape, upcoming && this.address(upcoming, k)));
   }
 
   /** `x` must be the kernel's own site, not a neighbour. */
   set(x: Site, value: T, k: IntLike = 0): void {
     this.address(x, k).store(value);
-  }
-
-  prefetch(x: Site, k: IntLike = 0): void {
-    for (let part = 0; part < this.size; part++) this.address(x, k).plusVectors(part).prefetch();
   }
 }
 

@@ -13,11 +13,21 @@ const transferKernel = memoize((layout: Layout, direction: 'gather' | 'scatter',
   kernel(
     direction,
     layout,
-    { own: reals(), foreign: reals(foreignPrecision), slots: ints, foreignLanes: int, log2Lanes: int, components: int, factor: real },
+    {
+      own: reals(),
+      foreign: reals(foreignPrecision),
+      slots: ints,
+      foreignLanes: int,
+      log2Lanes: int,
+      components: int,
+      factor: real,
+    },
     (cell, { own, foreign, slots, foreignLanes, log2Lanes, components, factor }) => {
       const slot = slots.plusVectors(cell).words();
       const foreignCell = slot.shiftRight(log2Lanes.toWord());
-      const distances = foreignCell.mul(components.mul(foreignLanes).toWord()).add(slot.and(foreignLanes.sub(1).toWord()));
+      const distances = foreignCell
+        .mul(components.mul(foreignLanes).toWord())
+        .add(slot.and(foreignLanes.sub(1).toWord()));
       loop(0, components, (c) => {
         const [here, there] = [own.plusVectors(cell.mul(components).add(c)), foreign.plus(c.mul(foreignLanes))];
         if (direction === 'gather') here.store(there.gather(distances).mul(factor));
@@ -27,14 +37,16 @@ const transferKernel = memoize((layout: Layout, direction: 'gather' | 'scatter',
   ),
 );
 
-const slotsIn = memoize((from: Layout) =>
-  memoize((to: Layout) => to.siteInSlot.map((site) => from.slotOfSite[site])),
-);
+const slotsIn = memoize((from: Layout) => memoize((to: Layout) => to.siteInSlot.map((site) => from.slotOfSite[site])));
 
 /** out = factor · source, for whole fields on one lattice. */
 export function transfer(out: Field, source: Field, factor = 1): Field {
   const { lanes, precision } = source.layout;
-  transferKernel(out.layout, 'gather', precision)(out.layout.cells, {
+  transferKernel(
+    out.layout,
+    'gather',
+    precision,
+  )(out.layout.cells, {
     own: out.data,
     foreign: source.data,
     slots: slotsIn(source.layout)(out.layout),
@@ -51,7 +63,15 @@ export function copyInLayout(source: Field, layout: Layout): Field {
 }
 
 function exchange(direction: 'gather' | 'scatter', { layout, data, components }: Field, natural: Float64Array): void {
-  const args = { own: data, foreign: natural, slots: layout.siteInSlot, foreignLanes: 1, log2Lanes: 0, components, factor: 1 };
+  const args = {
+    own: data,
+    foreign: natural,
+    slots: layout.siteInSlot,
+    foreignLanes: 1,
+    log2Lanes: 0,
+    components,
+    factor: 1,
+  };
   transferKernel(layout, direction, 'double')(layout.cells, args);
 }
 

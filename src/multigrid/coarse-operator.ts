@@ -24,7 +24,12 @@ type Columns = Parameter<Field, (x: Site, k?: IntLike) => Planar>;
 
 /** A field of `count` items per site, each of `columns` columns. The formula gets the first column of item k. */
 function columnsOf(n: number, columns: number, count: number): Columns {
-  return viewed(fieldOrigin, (origin) => (x, k = 0) => new Planar(origin, n).next(x.cell.mul(count).add(k).mul(columns)));
+  return viewed(
+    fieldOrigin,
+    (origin) =>
+      (x, k = 0) =>
+        new Planar(origin, n).next(x.cell.mul(count).add(k).mul(columns)),
+  );
 }
 
 const vectorsOf = (n: number): Columns => columnsOf(n, 1, 1);
@@ -41,7 +46,9 @@ const hoppingKernel = memoize((layout: Layout, n: number) => {
     layout,
     { out: vectorsOf(n), m: blocksOf(n, directions), psi: vectorsOf(n) },
     (x, { out, m, psi }) =>
-      out(x).store(accumulate(0, directions, out(x).zero(), (total, k) => addBlockProduct(total, m(x, k), psi(x.neighbour(k))))),
+      out(x).store(
+        accumulate(0, directions, out(x).zero(), (total, k) => addBlockProduct(total, m(x, k), psi(x.neighbour(k)))),
+      ),
     targetForRuns(layout.backend, layout.precision, n),
   );
 });
@@ -61,11 +68,20 @@ export function forEntries(n: number, body: (row: Int, column: Int) => void): vo
 }
 
 const invertKernel = memoize((layout: Layout, n: number) =>
-  siteKernel('coarse_invert', layout, { out: blocksOf(n), a: blocksOf(n), work: localArray(Cx.zero) }, (x, { out, a, work }) => {
-    forEntries(n, (i, j) => work.set(i.mul(n).add(j), a(x).next(j).entry(i)));
-    invertInPlace(work, n);
-    forEntries(n, (i, j) => out(x).next(j).setEntry(i, work.get(i.mul(n).add(j))));
-  }),
+  siteKernel(
+    'coarse_invert',
+    layout,
+    { out: blocksOf(n), a: blocksOf(n), work: localArray(Cx.zero) },
+    (x, { out, a, work }) => {
+      forEntries(n, (i, j) => work.set(i.mul(n).add(j), a(x).next(j).entry(i)));
+      invertInPlace(work, n);
+      forEntries(n, (i, j) =>
+        out(x)
+          .next(j)
+          .setEntry(i, work.get(i.mul(n).add(j))),
+      );
+    },
+  ),
 );
 
 export class CoarseOperator extends Stencil {

@@ -5,12 +5,12 @@
  */
 import { memoize } from '../collections.js';
 import { addSomeHops } from '../dirac/hopping.js';
+import { hoppingLinksOn } from '../dirac/hopping-links.js';
 import type { Form } from '../dirac/site-term.js';
 import { siteTermOn } from '../dirac/site-term.js';
 import type { Spinor } from '../dirac/spin.js';
 import { chiralities, zeroSpinor } from '../dirac/spin.js';
 import type { WilsonOperator } from '../dirac/wilson.js';
-import { linksOn } from '../gauge/gauge-field.js';
 import { loop, variable, when } from '../kernel/control.js';
 import { Matrix } from '../kernel/matrix.js';
 import { int, localArray } from '../kernel/parameters.js';
@@ -35,42 +35,50 @@ const projectKernel = memoize((layout: Layout, form: Form, vectors: number) => {
     siteStride: int,
     direction: int,
     column: columnsOn(layout),
-    w: linksOn(layout),
+    u: hoppingLinksOn(layout, 'compact'),
     a: siteTermOn(layout, form),
     images: localArray(zeroSpinor(layout)),
   };
-  return blockKernel('galerkin', layout, signature, (block, { out, siteStride, direction, column, w, a, images }, j) => {
-    const isSiteBlock = direction.equals(SITE_BLOCK);
-    const forContributingSites = (body: (x: Site, number: Int) => void): void =>
-      block.forSites((x, number) => when(isSiteBlock.or(block.isExit(x, direction)), () => body(x, number)));
+  return blockKernel(
+    'galerkin',
+    layout,
+    signature,
+    (block, { out, siteStride, direction, column, u, a, images }, j) => {
+      const isSiteBlock = direction.equals(SITE_BLOCK);
+      const forContributingSites = (body: (x: Site, number: Int) => void): void =>
+        block.forSites((x, number) => when(isSiteBlock.or(block.isExit(x, direction)), () => body(x, number)));
 
-    loop(0, 2, (chirality) => {
-      const psi = (y: Site): Spinor =>
-        Matrix.stack(chiralities(column(j).at(y)).map((half, c) => half.scale(chirality.equals(c).toReal())));
-      forContributingSites((x, number) => {
-        const included = (k: number): Flag => {
-          const inside = isSiteBlock.and(block.isExit(x, k).not());
-          return k % 2 === 0 ? inside.or(direction.equals(k)) : inside;
-        };
-        const start = a(x, psi(x)).scale(isSiteBlock.toReal());
-        images.set(number.mul(2).add(chirality), addSomeHops(start, x, { w, psi }, included));
+      loop(0, 2, (chirality) => {
+        const psi = (y: Site): Spinor =>
+          Matrix.stack(chiralities(column(j).at(y)).map((half, c) => half.scale(chirality.equals(c).toReal())));
+        forContributingSites((x, number) => {
+          const included = (k: number): Flag => {
+            const inside = isSiteBlock.and(block.isExit(x, k).not());
+            return k % 2 === 0 ? inside.or(direction.equals(k)) : inside;
+          };
+          const start = a(x, psi(x)).scale(isSiteBlock.toReal());
+          images.set(number.mul(2).add(chirality), addSomeHops(start, x, { u, psi }, included));
+        });
       });
-    });
 
-    const firstColumn = out.next(direction.sub(direction.mod(2)).mul(n));
-    const distances = block.coarseCells().mul(siteStride.toWord());
-    loop(0, vectors, (i) => {
-      const dots = variable(Matrix.zero(4, 1));
-      forContributingSites((x, number) => {
-        const left = column(i).at(x);
-        const terms = [0, 1].map((chirality) => chiralDots(left, images.get(number.mul(2).add(chirality))));
-        dots.update((total) => total.add(Matrix.stack(terms)));
+      const firstColumn = out.next(direction.sub(direction.mod(2)).mul(n));
+      const distances = block.coarseCells().mul(siteStride.toWord());
+      loop(0, vectors, (i) => {
+        const dots = variable(Matrix.zero(4, 1));
+        forContributingSites((x, number) => {
+          const left = column(i).at(x);
+          const terms = [0, 1].map((chirality) => chiralDots(left, images.get(number.mul(2).add(chirality))));
+          dots.update((total) => total.add(Matrix.stack(terms)));
+        });
+        dots
+          .get()
+          .flat()
+          .forEach((value, k) => {
+            firstColumn.next(j.add((k >> 1) * vectors)).setEntry(i.add((k % 2) * vectors), value, distances);
+          });
       });
-      dots.get().flat().forEach((value, k) => {
-        firstColumn.next(j.add((k >> 1) * vectors)).setEntry(i.add((k % 2) * vectors), value, distances);
-      });
-    });
-  });
+    },
+  );
 });
 
 const backwardKernel = memoize((layout: Layout, n: number) =>
@@ -78,7 +86,12 @@ const backwardKernel = memoize((layout: Layout, n: number) =>
     loop(0, x.dimension, (mu) => {
       const [forward, backward] = [m(x.backward(mu), mu.mul(2)), m(x, mu.mul(2).add(1))];
       forEntries(n, (i, j) => {
-        const sign = i.div(n / 2).equals(j.div(n / 2)).toReal().mul(2).sub(1);
+        const sign = i
+          .div(n / 2)
+          .equals(j.div(n / 2))
+          .toReal()
+          .mul(2)
+          .sub(1);
         backward.next(j).setEntry(i, forward.next(i).entry(j).conj().scale(sign));
       });
     }),
@@ -87,12 +100,20 @@ const backwardKernel = memoize((layout: Layout, n: number) =>
 
 /** `recycled` gives up its memory to the new operator. */
 export function galerkin(d: WilsonOperator, p: Prolongator, recycled?: CoarseOperator): CoarseOperator {
-  const { layout, links: w, siteTerm: a } = d;
+  const { layout, links: u, siteTerm: a } = d;
   const [coarse, n, directions] = [coarseLayoutOf(layout), 2 * p.vectors, 2 * layout.lattice.dimension];
   const siteBlocks = recycled?.siteBlocks ?? new Field(coarse, 2 * n * n);
   const hoppingBlocks = recycled?.hoppingBlocks ?? new Field(coarse, 2 * n * n * directions);
   const project = (out: Field, direction: number): void => {
-    const args = { out, siteStride: out.components, direction, column: p, w, a, images: 2 * layout.tiling.block.volume };
+    const args = {
+      out,
+      siteStride: out.components,
+      direction,
+      column: p,
+      u,
+      a,
+      images: 2 * layout.tiling.block.volume,
+    };
     projectKernel(layout, a.form, p.vectors)({ tasks: p.vectors }, args);
   };
   project(siteBlocks, SITE_BLOCK);

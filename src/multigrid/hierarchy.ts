@@ -30,7 +30,7 @@ export interface Hierarchy {
   readonly settings: MultigridSettings;
 }
 
-const OUTER_RESTART = 25;
+const OUTER_RESTART = 10;
 const COARSE_RESTART = 60;
 const COARSE_ITERATIONS = 5 * COARSE_RESTART;
 /** Schwarz cycles in each of the first steps of inverse iteration. */

@@ -30,11 +30,19 @@ export function columnsOn(layout: Layout): Parameter<Prolongator, (j: Int) => Fi
     data: p.data,
     length: p.data.length / p.vectors,
   }));
-  return viewed(stored, ({ data, length }) => (j) => new FieldView(data.plus(j.mul(length)), zeroSpinor(layout), 1));
+  return viewed(
+    stored,
+    ({ data, length }) =>
+      (j) =>
+        new FieldView(data.plus(j.mul(length)), zeroSpinor(layout), 1),
+  );
 }
 
 export function planarField(length: number): Parameter<Field, Planar> {
-  return derived(viewed(reals(), (start) => new Planar(start, length)), (field) => field.data);
+  return derived(
+    viewed(reals(), (start) => new Planar(start, length)),
+    (field) => field.data,
+  );
 }
 
 /** a†b within each chirality, as a column of two. */
@@ -53,28 +61,46 @@ function aggregateDots(block: Block, a: (x: Site) => Spinor, b: (x: Site) => Spi
 }
 
 const orthonormaliseKernel = memoize((layout: Layout) =>
-  blockKernel('orthonormalise_aggregates', layout, { column: columnsOn(layout), count: int }, (block, { column, count }) =>
-    loop(0, count, (j) => {
-      const v = column(j);
-      // In single precision one pass leaves nearly parallel vectors far from orthogonal.
-      loop(0, 2, () => {
-        loop(0, j, (i) => {
-          const overlaps = aggregateDots(block, (x) => column(i).at(x), (x) => v.at(x)).scale(-1);
-          block.forSites((x) => v.set(x, addChiral(v.at(x), overlaps, column(i).at(x))));
+  blockKernel(
+    'orthonormalise_aggregates',
+    layout,
+    { column: columnsOn(layout), count: int },
+    (block, { column, count }) =>
+      loop(0, count, (j) => {
+        const v = column(j);
+        // In single precision one pass leaves nearly parallel vectors far from orthogonal.
+        loop(0, 2, () => {
+          loop(0, j, (i) => {
+            const overlaps = aggregateDots(
+              block,
+              (x) => column(i).at(x),
+              (x) => v.at(x),
+            ).scale(-1);
+            block.forSites((x) => v.set(x, addChiral(v.at(x), overlaps, column(i).at(x))));
+          });
+          const norms2 = aggregateDots(
+            block,
+            (x) => v.at(x),
+            (x) => v.at(x),
+          );
+          const factors = norms2.map(({ re }) => new Cx(sqrt(re).reciprocal()));
+          block.forSites((x) => v.set(x, addChiral(zeroSpinor(layout), factors, v.at(x))));
         });
-        const norms2 = aggregateDots(block, (x) => v.at(x), (x) => v.at(x));
-        const factors = norms2.map(({ re }) => new Cx(sqrt(re).reciprocal()));
-        block.forSites((x) => v.set(x, addChiral(zeroSpinor(layout), factors, v.at(x))));
-      });
-    }),
+      }),
   ),
 );
 
 const restrictKernel = memoize((layout: Layout, n: number) => {
   const signature = { coarse: planarField(2 * n), column: columnsOn(layout), fine: spinorsOn(layout) };
   return blockKernel('restrict', layout, signature, (block, { coarse, column, fine }, j) => {
-    const dots = aggregateDots(block, (x) => column(j).at(x), (x) => fine.at(x));
-    dots.flat().forEach((value, chirality) => coarse.setEntry(j.add(chirality * n), value, block.coarseCells().mul(4 * n)));
+    const dots = aggregateDots(
+      block,
+      (x) => column(j).at(x),
+      (x) => fine.at(x),
+    );
+    dots
+      .flat()
+      .forEach((value, chirality) => coarse.setEntry(j.add(chirality * n), value, block.coarseCells().mul(4 * n)));
   });
 });
 

@@ -8,11 +8,11 @@
  */
 import { memoize } from '../collections.js';
 import { addSomeHops, hoppingFlops } from '../dirac/hopping.js';
+import { hoppingLinksOn } from '../dirac/hopping-links.js';
 import type { Form } from '../dirac/site-term.js';
 import { siteTermFlops, siteTermOn } from '../dirac/site-term.js';
 import { spinorsOn, zeroSpinor } from '../dirac/spin.js';
 import type { WilsonOperator } from '../dirac/wilson.js';
-import { linksOn } from '../gauge/gauge-field.js';
 import { Cx } from '../kernel/complex.js';
 import { loop, variable, when } from '../kernel/control.js';
 import { int, localArray } from '../kernel/parameters.js';
@@ -28,17 +28,17 @@ const blockSolveKernel = memoize((layout: Layout, form: Form) => {
   const signature = {
     solution: spinorsOn(layout),
     source: spinorsOn(layout),
-    w: linksOn(layout),
+    u: hoppingLinksOn(layout, 'compact'),
     inverse: siteTermOn(layout, form),
     steps: int,
     volume: int,
     local: localArray(zeroSpinor(layout)),
   };
-  return blockKernel('schwarz', layout, signature, (block, { solution, source, w, inverse, steps, volume, local }) => {
+  return blockKernel('schwarz', layout, signature, (block, { solution, source, u, inverse, steps, volume, local }) => {
     // The first `volume` local spinors hold f, later Kv on odd sites and K²v on even ones. Then comes v, on even sites.
     const v = (n: Int): Int => n.add(volume);
     block.forSites((x, n) => {
-      const hop = { w, psi: solution.at.bind(solution) };
+      const hop = { u, psi: solution.at.bind(solution) };
       local.set(n, addSomeHops(source.at(x).scale(-1), x, hop, (direction) => block.isExit(x, direction)).scale(-1));
     });
     block.forSitesOfParity(EVEN, (x, n) => local.set(v(n), solution.at(x)));
@@ -51,9 +51,15 @@ const blockSolveKernel = memoize((layout: Layout, form: Form) => {
         const to = Int.of(1).sub(from);
         const [numberOf, offset] = [block.numbering(from), to.mul(volume)];
         block.forSitesOfParity(to, (x, n) => {
-          const hop = { w, sameLane: true, psi: (y: typeof x) => local.get(numberOf(y).add(offset)) };
+          const hop = { u, sameLane: true, psi: (y: typeof x) => local.get(numberOf(y).add(offset)) };
           const start = local.get(n).scale(sourceWeight.neg());
-          local.set(n, inverse(x, addSomeHops(start, x, hop, (direction) => block.isExit(x, direction).not())).scale(-1));
+          local.set(
+            n,
+            inverse(
+              x,
+              addSomeHops(start, x, hop, (direction) => block.isExit(x, direction).not()),
+            ).scale(-1),
+          );
         });
       });
       when(isFirst, () => {
@@ -90,12 +96,12 @@ export interface Smoothing {
 
 /** Improves x in place. The blocks are those of the operator's layout. */
 export function schwarz(d: WilsonOperator, x: Field, b: Field, { cycles, steps }: Smoothing): void {
-  const { layout, links: w, inverseSiteTerm: inverse } = d;
+  const { layout, links: u, inverseSiteTerm: inverse } = d;
   const { volume } = layout.tiling.block;
   const solveBlocks = blockSolveKernel(layout, inverse.form);
   for (let cycle = 0; cycle < cycles; cycle++) {
     for (let colour = 0; colour < layout.tiling.colours; colour++) {
-      solveBlocks({ colour }, { solution: x, source: b, w, inverse, steps, volume, local: 2 * volume });
+      solveBlocks({ colour }, { solution: x, source: b, u, inverse, steps, volume, local: 2 * volume });
     }
   }
   countWork(cycles * (steps + 1) * layout.lattice.volume * (hoppingFlops(layout) + siteTermFlops(inverse)));

@@ -25,7 +25,9 @@ function defaultBlockExtent(extent: number): number {
 function checkBlock(block: readonly number[], extents: readonly number[]): void {
   if (block.length === extents.length && extents.every((extent, mu) => extent % block[mu] === 0)) return;
   const divisors = (extent: number): string =>
-    tabulate(extent, (k) => k + 1).filter((size) => extent % size === 0).join(', ');
+    tabulate(extent, (k) => k + 1)
+      .filter((size) => extent % size === 0)
+      .join(', ');
   const choices = [...new Set(extents)].map((extent) => `${divisors(extent)} divide ${extent}`).join('; ');
   throw new InputError(
     `block ${formatExtents(block)} does not divide the lattice ${formatExtents(extents)}; ` +
@@ -47,8 +49,8 @@ export function multigridSettings(extents: readonly number[], choices: Multigrid
   return {
     block,
     testVectors,
-    setupRounds: choices.setupRounds ?? 4,
-    smootherCycles: choices.smootherCycles ?? 3,
+    setupRounds: choices.setupRounds ?? 3,
+    smootherCycles: choices.smootherCycles ?? 2,
     smootherSteps: choices.smootherSteps ?? 4,
     coarseTol: choices.coarseTol ?? 0.1,
   };
