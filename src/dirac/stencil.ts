@@ -1,13 +1,13 @@
 /** A nearest-neighbour operator D = A + H, with A on the site and H between sites: the Dirac operator on any level. */
-import { memoize } from '../collections.js';
 import type { LinearOperator, VectorSpace } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import type { Layout, Region } from '../lattice/layout.js';
 
-const copies = memoize((stencil: Stencil) => memoize((layout: Layout) => stencil.copyIn(layout)));
-
 /** Each method acts on the region of `out`. */
 export abstract class Stencil implements LinearOperator<Field> {
+  /** Shared by this operator and its copies. */
+  private versions = new Map<Layout, Stencil>();
+
   constructor(readonly layout: Layout) {}
 
   abstract spaceOn(region: Region): VectorSpace<Field>;
@@ -18,7 +18,7 @@ export abstract class Stencil implements LinearOperator<Field> {
   abstract applyInverseSiteTerm(out: Field, x: Field): void;
   /** The sign of γ₅ on each real component. */
   abstract chiralSigns(): Float64Array;
-  abstract copyIn(layout: Layout): Stencil;
+  protected abstract copyIn(layout: Layout): Stencil;
 
   get space(): VectorSpace<Field> {
     return this.spaceOn('all');
@@ -31,6 +31,10 @@ export abstract class Stencil implements LinearOperator<Field> {
 
   /** The same operator in another layout or precision. Copies are kept. */
   in(layout: Layout): this {
-    return layout === this.layout ? this : (copies(this)(layout) as this);
+    if (!this.versions.set(this.layout, this).has(layout)) {
+      const copy = this.copyIn(layout);
+      copy.versions = this.versions.set(layout, copy);
+    }
+    return this.versions.get(layout) as this;
   }
 }

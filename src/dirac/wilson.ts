@@ -79,7 +79,7 @@ export class WilsonOperator extends Stencil {
     return new Float64Array(components).fill(1).fill(-1, components / 2);
   }
 
-  copyIn(layout: Layout): WilsonOperator {
+  protected copyIn(layout: Layout): WilsonOperator {
     const [term, inverse] = [siteTermIn(this.siteTerm, layout), siteTermIn(this.inverseSiteTerm, layout)];
     return new WilsonOperator(hoppingLinksIn(this.links, layout), undefined, term, inverse, this.isAdjoint);
   }

@@ -1,6 +1,6 @@
 /** Gauge fields. U_μ(x) is the link from x to x + μ; links are periodic, and are kept in double precision. */
 import { memoize } from '../collections.js';
-import type { Backend } from '../kernel/backend.js';
+import type { Backend, RealArray } from '../kernel/backend.js';
 import { loop } from '../kernel/control.js';
 import { Matrix } from '../kernel/matrix.js';
 import type { Parameter } from '../kernel/parameters.js';
@@ -31,8 +31,17 @@ function gaugeLayout(backend: Backend, extents: readonly number[]): Layout {
   return Lattice.of(backend, extents).layout({ precision: 'double' });
 }
 
-export function emptyGaugeField(layout: Layout): GaugeField {
-  return new Field(layout, layout.lattice.dimension * 2 * groupOf(layout).colours ** 2);
+export function gaugeFieldBytesPerSite(dimension: number): number {
+  return 16 * dimension * groupIn(dimension).colours ** 2;
+}
+
+export function emptyGaugeField(layout: Layout, memory?: RealArray): GaugeField {
+  return new Field(layout, layout.lattice.dimension * 2 * groupOf(layout).colours ** 2, 'all', memory);
+}
+
+/** A field whose links are still to be set, perhaps in the memory of another of the same volume. */
+export function unsetGaugeField(backend: Backend, extents: readonly number[], memory?: RealArray): GaugeField {
+  return emptyGaugeField(gaugeLayout(backend, extents), memory);
 }
 
 const LINK_MAPS = {
@@ -53,35 +62,16 @@ export function reunitarise(u: GaugeField): GaugeField {
 }
 
 export function coldStart(backend: Backend, extents: readonly number[]): GaugeField {
-  const u = emptyGaugeField(gaugeLayout(backend, extents));
+  const u = unsetGaugeField(backend, extents);
   mapLinks(u.layout, 'identity')('all', { u });
   return u;
 }
 
 export function hotStart(backend: Backend, extents: readonly number[], seed: Seed): GaugeField {
-  return reunitarise(fillNoise(emptyGaugeField(gaugeLayout(backend, extents)), 'normal', seed));
+  return reunitarise(fillNoise(unsetGaugeField(backend, extents), 'normal', seed));
 }
 
 /** `links` is in the natural order: [site][μ][row][column][re, im]. */
 export function gaugeFieldFrom(backend: Backend, extents: readonly number[], links: Float64Array): GaugeField {
   return fromNatural(gaugeLayout(backend, extents), links);
-}
-
-const linkSums = memoize((layout: Layout) =>
-  siteKernel('link_sums', layout, { u: linksOn(layout) }, (x, { u }) => {
-    const links = layout.lattice.extents.map((_, mu) => u.at(x, mu));
-    const traces = links.map((link) => link.trace().re);
-    const defects = links.map((link) => link.sub(groupOf(layout).project(link)).norm2());
-    return [traces, defects].map((terms) => terms.reduce((total, term) => total.add(term)));
-  }),
-);
-
-/** The mean of Re tr U / N, and ‖U − U'‖ over the whole field, where U' is U put back on the group. */
-export function linkStatistics(u: GaugeField): { linkTrace: number; distanceFromGroup: number } {
-  const { volume, dimension } = u.layout.lattice;
-  const [traces, defects] = linkSums(u.layout)('all', { u });
-  return {
-    linkTrace: traces / (volume * dimension * groupOf(u.layout).colours),
-    distanceFromGroup: Math.sqrt(defects),
-  };
 }

@@ -5,6 +5,7 @@
 import { memoize } from '../collections.js';
 import { accumulate } from '../kernel/control.js';
 import { Matrix } from '../kernel/matrix.js';
+import { int } from '../kernel/parameters.js';
 import type { Int, IntLike } from '../kernel/values.js';
 import { Real } from '../kernel/values.js';
 import type { Layout } from '../lattice/layout.js';
@@ -33,9 +34,10 @@ export function stapleSum(u: Links, x: Site, mu: Int, colours: number): Matrix {
   });
 }
 
+/** Over the planes ν < μ with μ ≥ first. */
 const plaquetteSum = memoize((layout: Layout) =>
-  siteKernel('plaquette', layout, { u: linksOn(layout) }, (x, { u }) => [
-    accumulate(1, x.dimension, Real.of(0), (total, mu) =>
+  siteKernel('plaquette', layout, { u: linksOn(layout), first: int }, (x, { u, first }) => [
+    accumulate(first, x.dimension, Real.of(0), (total, mu) =>
       accumulate(0, mu, total, (sofar, nu) =>
         sofar.add(
           u
@@ -54,7 +56,14 @@ function plaquetteCount({ lattice: { volume, dimension } }: Layout): number {
 
 /** The mean of Re tr U_p / N. */
 export function plaquette(u: GaugeField): number {
-  return plaquetteSum(u.layout)('all', { u })[0] / (plaquetteCount(u.layout) * groupOf(u.layout).colours);
+  return plaquetteSum(u.layout)('all', { u, first: 1 })[0] / (plaquetteCount(u.layout) * groupOf(u.layout).colours);
+}
+
+/** The same mean over the planes that hold the time direction. */
+export function temporalPlaquette(u: GaugeField): number {
+  const { volume, dimension } = u.layout.lattice;
+  const time = dimension - 1;
+  return plaquetteSum(u.layout)('all', { u, first: time })[0] / (volume * time * groupOf(u.layout).colours);
 }
 
 export function wilsonAction(u: GaugeField, beta: number): number {

@@ -10,7 +10,7 @@ import { lazy } from '../collections.js';
 import type { Compiler } from './compiler.js';
 import { compileLibrary } from './compiler.js';
 
-function cacheFolder(): string {
+export function cacheFolder(): string {
   const { QUARKGRID_CACHE, XDG_CACHE_HOME } = process.env;
   if (QUARKGRID_CACHE) return QUARKGRID_CACHE;
   return join(XDG_CACHE_HOME ? XDG_CACHE_HOME : join(homedir(), '.cache'), 'quarkgrid');
@@ -23,7 +23,8 @@ const temporaryFolder = lazy(() => {
   return folder;
 });
 
-function writableFolder(): string {
+/** The cache, or a temporary folder where that cannot be written. */
+export function writableFolder(): string {
   try {
     mkdirSync(cacheFolder(), { recursive: true });
     accessSync(cacheFolder(), constants.W_OK);

@@ -126,7 +126,7 @@ export class CoarseOperator extends Stencil {
     return new Float64Array(2 * this.n).map((_, k) => (k % this.n < this.n / 2 ? 1 : -1));
   }
 
-  copyIn(layout: Layout): CoarseOperator {
+  protected copyIn(layout: Layout): CoarseOperator {
     return new CoarseOperator(this.n, copyInLayout(this.siteBlocks, layout), copyInLayout(this.hoppingBlocks, layout));
   }
 }

@@ -1,0 +1,109 @@
+/** Splits the command line. Every value stays text, to be checked in the same way as a run file's. */
+import type { Argv } from 'yargs';
+import yargs from 'yargs';
+import { InputError } from '../errors.js';
+import { VERSION } from '../version.js';
+import type { CommandName, OptionTable } from '../workflow/options.js';
+import { COMMAND_OPTIONS } from '../workflow/options.js';
+import { kebabCase, layered, parseOptions, suggestion } from '../workflow/parse-options.js';
+import { readRunFile } from '../workflow/run-file.js';
+import type { Command } from './commands.js';
+import { COMMANDS } from './commands.js';
+
+export interface Invocation {
+  readonly command: Command;
+  readonly operands: string[];
+  readonly options: object;
+  readonly json: boolean;
+}
+
+const OWN_KEYS = ['_', '$0', 'json', 'run-file', 'help', 'h', 'version'];
+
+function parser(args: string[]): Argv {
+  return yargs(args)
+    .scriptName('quarkgrid')
+    .locale('en')
+    .version(VERSION)
+    .alias('help', 'h')
+    .wrap(Math.min(120, process.stdout.columns || 120))
+    .exitProcess(false)
+    .parserConfiguration({
+      'boolean-negation': false,
+      'camel-case-expansion': false,
+      'dot-notation': false,
+      'duplicate-arguments-array': false,
+      'nargs-eats-options': true,
+      'parse-numbers': false,
+      'parse-positional-numbers': false,
+    })
+    .fail((message) => {
+      throw new InputError(
+        `${message.replace(/^Not enough arguments following: (.*)/, '--$1 has no value')}; see --help`,
+      );
+    });
+}
+
+async function showOverview(args: string[]): Promise<void> {
+  const overview = parser(args).usage(
+    'quarkgrid COMMAND [options]\n\nLattice QCD: ensembles, multigrid solves and traces.',
+  );
+  for (const [name, { operands, summary }] of Object.entries(COMMANDS))
+    overview.command(`${name} ${operands}`.trim(), summary);
+  await overview.epilogue('quarkgrid COMMAND --help lists the options of a command.').parse();
+}
+
+function commandParser(name: CommandName, args: string[]): Argv {
+  const { operands, summary } = COMMANDS[name];
+  const result = parser(args).usage(`quarkgrid ${name} ${operands} [options]\n\n${summary}`);
+  for (const [key, { help, kind, expects }] of Object.entries<OptionTable[string]>(COMMAND_OPTIONS[name])) {
+    const choices = /^[a-z\d]+(, [a-z\d]+)* or [a-z\d]+$/.test(expects) ? `${expects}: ` : '';
+    result.option(
+      kebabCase(key),
+      kind === 'switch' ? { describe: help, type: 'boolean' } : { describe: choices + help, nargs: 1 },
+    );
+  }
+  if (!operands.includes('run-file'))
+    result.option('run-file', { describe: 'take options from this YAML file; flags win', nargs: 1 });
+  return result.option('json', { describe: 'print the result as one JSON object', type: 'boolean' });
+}
+
+function requireOperands(name: CommandName, given: string[]): void {
+  const { operands } = COMMANDS[name];
+  const wanted = operands.split(' ').filter(Boolean);
+  const missing = wanted.slice(given.length).find((operand) => operand.startsWith('<'));
+  const usage = `the form is: quarkgrid ${name} ${operands}`.trim();
+  if (missing) throw new InputError(`${missing} is missing; ${usage}`);
+  if (given.length > wanted.length)
+    throw new InputError(`"${given[wanted.length]}" is one argument too many; ${usage}`);
+}
+
+/** Returns nothing if all that was asked for is help or the version, which it has printed. */
+export async function parseCommandLine(args: string[]): Promise<Invocation | undefined> {
+  const [first = '--help', ...rest] = args;
+  if (['--help', '-h', 'help', '--version'].includes(first)) {
+    await showOverview([first === '--version' ? first : '--help']);
+    return undefined;
+  }
+  const names = Object.keys(COMMANDS) as CommandName[];
+  const name = names.find((known) => known === first);
+  if (!name)
+    throw new InputError(
+      `"${first}" is not a command; ${suggestion(first, names, `begin with one of ${names.join(', ')}`)}`,
+    );
+
+  const parsed = await commandParser(name, rest).parse();
+  if (parsed.help ?? parsed.version) return undefined;
+  const [command, table, operands] = [COMMANDS[name], COMMAND_OPTIONS[name], parsed._.map(String)];
+  const entries = Object.entries(parsed)
+    .filter(([key]) => !OWN_KEYS.includes(key))
+    .map(([key, value]) => ({ key, label: `--${key}`, value: command.expand?.(key, value) ?? value }));
+  const flags = parseOptions(table, entries, ['json', 'help']);
+  requireOperands(name, operands);
+  if (operands.length > 0 && command.operands.includes('run-file') && 'run-file' in parsed) {
+    throw new InputError('--run-file does not apply here, where the run file is the argument; leave it out');
+  }
+  // `run` reads its file itself, since flags win over the entries of its `measure` list too.
+  const runFile = (name === 'generate' ? operands.at(0) : undefined) ?? (parsed['run-file'] as string | undefined);
+  const options = layered(table, runFile === undefined ? {} : readRunFile(runFile).options, flags);
+  return { command, operands, options, json: parsed.json === true };
+}

@@ -1,0 +1,160 @@
+/** Results as tables for people. */
+import type { Complex } from '../dense/complex.js';
+import { formatExtents } from '../lattice/geometry.js';
+import { formatBytes } from '../lattice/limits.js';
+import type { Estimate } from '../statistics/autocorrelation.js';
+import { formatWithError } from '../statistics/format.js';
+import type { Chain } from '../workflow/chain.js';
+import type { Diagnosis } from '../workflow/doctor.js';
+import type { GenerateResult } from '../workflow/generate.js';
+import type { ConfigurationReport, EnsembleReport } from '../workflow/inspect.js';
+import type { FermionParameters } from '../workflow/inverter.js';
+import type { MeasureResult } from '../workflow/measure.js';
+import { kebabCase } from '../workflow/parse-options.js';
+import type { RunResult } from '../workflow/run.js';
+import type { SolveResult } from '../workflow/solve.js';
+
+type Cell = string | number | null | undefined;
+
+/** A row with an absent cell is left out. */
+function table(rows: Cell[][]): string {
+  const cells = rows
+    .filter((row) => row.every((cell) => cell !== null && cell !== undefined))
+    .map((row) => row.map(String));
+  const widths = cells[0].map((_, column) => Math.max(...cells.map((row) => row[column].length)));
+  return cells
+    .map((row) =>
+      row
+        .map((cell, column) => cell.padEnd(widths[column]))
+        .join('  ')
+        .trimEnd(),
+    )
+    .join('\n');
+}
+
+const rounded = (value: number, digits = 3): number => Number(value.toPrecision(digits));
+const percent = (fraction: number | null): Cell => (fraction === null ? null : `${(100 * fraction).toFixed(1)} %`);
+const estimate = ({ mean, error }: Pick<Estimate, 'mean' | 'error'>): string => formatWithError(mean, error);
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+function complex({ re, im }: Complex, error: number | null = null): string {
+  return `${formatWithError(re, error)} ${im < 0 ? '-' : '+'} ${formatWithError(Math.abs(im), error)}i`;
+}
+
+function chain({ group, lattice, beta, update, seed }: Chain): string {
+  return `${group === 'su3' ? 'SU(3)' : 'U(1)'} on ${formatExtents(lattice)}, beta ${beta}, ${update}, seed ${seed}`;
+}
+
+function fermion({ mass, csw, mu, boundary, solver }: FermionParameters): string {
+  return `mass ${rounded(mass, 8)}, csw ${csw}, mu ${mu}, ${boundary}, solver ${solver}`;
+}
+
+export function record(result: object): string {
+  const cell = (value: unknown): Cell => {
+    if (Array.isArray(value)) return formatExtents(value as number[]);
+    return typeof value === 'number' ? rounded(value, value > 1 ? 4 : 12) : String(value);
+  };
+  return table(Object.entries(result).map(([key, value]) => [kebabCase(key).replaceAll('-', ' '), cell(value)]));
+}
+
+export function generated(result: GenerateResult): string {
+  const { folder, parameters, files, complete, plaquette, acceptance, secondsPerUpdate } = result;
+  return table([
+    ['ensemble', `${folder}, ${counted(files.length, 'configuration')}${complete ? '' : ', not finished'}`],
+    ['chain', chain(parameters)],
+    ['plaquette', plaquette && `${estimate(plaquette)}, tau_int ${plaquette.tauInt.toFixed(1)} updates`],
+    ['acceptance', parameters.update === 'heatbath' ? null : percent(acceptance)],
+    ['one update', secondsPerUpdate === null ? null : `${rounded(secondsPerUpdate)} s`],
+  ]);
+}
+
+export function measured(result: MeasureResult): string {
+  const heading = (title: string): string =>
+    `${title} on ${counted(result.configs.length, 'configuration')}: ${fermion(result.parameters)}`;
+  if (result.observable === 'pion') {
+    return `${heading('pion correlator')}\n${table([['t', 'C(t)'], ...result.pion.map((value, t) => [t, estimate(value)])])}`;
+  }
+  if (result.observable === 'determinant')
+    return `${heading('determinant')}\nln |det D| = ${estimate(result.logAbsDeterminant)}`;
+
+  const { method, gamma } = result.parameters;
+  const lines = [
+    heading(`trace by ${method}`),
+    `tr ${gamma === 'gamma5' ? 'gamma5 ' : ''}D^-1 = ${complex(result.trace, result.error)}`,
+  ];
+  if (result.configs.length === 1 && method !== 'exact') {
+    const levels = result.levels.map(({ dimension, trace, error, exact, samples, variance, cost }, l) => [
+      l + 1,
+      dimension,
+      complex(trace, error),
+      exact ? 'exact' : samples,
+      rounded(variance),
+      rounded(cost / 1e6),
+    ]);
+    lines.push(table([['level', 'size', 'term', 'samples', 'variance', 'Mflop/sample'], ...levels]));
+  }
+  return lines.join('\n');
+}
+
+export function run(result: RunResult): string {
+  return [generated(result), ...result.measurements.map(measured)].join('\n\n');
+}
+
+export function solved({ parameters, iterations, residual, setupSeconds, solveSeconds }: SolveResult): string {
+  return table([
+    ['operator', fermion(parameters)],
+    ['iterations', iterations],
+    ['residual', residual.toExponential(2)],
+    ['set-up', `${rounded(setupSeconds)} s`],
+    ['solve', `${rounded(solveSeconds)} s`],
+  ]);
+}
+
+export function configuration(report: ConfigurationReport): string {
+  const { checksum, provenance } = report;
+  const verdict = checksum?.stored === checksum?.computed ? 'verified' : `stored: ${checksum?.stored ?? 'none'}`;
+  return table([
+    ['format', `${report.format}, ${report.precision} precision`],
+    ['group', report.group],
+    ['lattice', formatExtents(report.lattice)],
+    ['plaquette', report.plaquette.toFixed(12)],
+    ['temporal plaquette', report.temporalPlaquette.toFixed(12)],
+    ['link trace', report.linkTrace.toFixed(12)],
+    ['Polyakov loop', complex(report.polyakovLoop)],
+    ['checksum', checksum ? `${checksum.computed} (${verdict})` : 'the format has none'],
+    [
+      'made by',
+      provenance && `quarkgrid ${provenance.version}, ${provenance.backend} back end, from ${provenance.parent}`,
+    ],
+    ['update', provenance?.update],
+    ['parameters', provenance?.parameters && JSON.stringify(provenance.parameters)],
+  ]);
+}
+
+export function ensemble(report: EnsembleReport): string {
+  const { parameters, lattice, plaquette, plaquetteError, configs, complete, problems } = report;
+  return table([
+    ['ensemble', parameters ? chain(parameters) : lattice && formatExtents(lattice)],
+    ['verified', `${counted(configs.length, 'configuration')}${complete ? '' : ', short of the count asked for'}`],
+    ['measurements', report.measurements],
+    ['plaquette', plaquette === null ? null : estimate({ mean: plaquette, error: plaquetteError })],
+    ['acceptance', parameters?.update === 'heatbath' ? null : percent(report.acceptance)],
+    ...(problems.length > 0 ? problems : ['none']).map((problem) => ['problem', problem]),
+  ]);
+}
+
+export function diagnosis(result: Diagnosis): string {
+  const { passed, deviation } = result.selfCheck;
+  return table([
+    ['quarkgrid', `${result.version} on Node ${result.node}`],
+    ['back end', result.backend],
+    ['compiler', result.compiler ?? 'none'],
+    ['vector width', result.vectorBits ? `${result.vectorBits} bits` : 'none'],
+    ['threads', result.threads],
+    ['memory', formatBytes(result.memoryBytes)],
+    ['kernel cache', result.cacheFolder],
+    ['MPI', `${result.mpi ?? 'not found'}; quarkgrid runs as one process and does not need it`],
+    ['self-check', `${passed ? 'passed' : 'FAILED'}: the free propagator is off by ${deviation.toExponential(1)}`],
+    ...result.advice.map((line) => ['to mend', line]),
+  ]);
+}

@@ -1,0 +1,9 @@
+/** The library: each function is the command of its name, with the flags as camelCase options and the JSON as result. */
+export { InputError, RunError } from './errors.js';
+export { convert } from './workflow/convert.js';
+export { generate } from './workflow/generate.js';
+export { inspect } from './workflow/inspect.js';
+export type { Controls } from './workflow/job.js';
+export { measure } from './workflow/measure.js';
+export { run } from './workflow/run.js';
+export { solve } from './workflow/solve.js';

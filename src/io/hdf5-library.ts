@@ -1,0 +1,72 @@
+/** The HDF5 library, loaded when first needed, and the low-level access that makes it fast. */
+import type * as H5 from 'h5wasm/node';
+import { lazy } from '../collections.js';
+import { messageOf } from '../errors.js';
+
+export type Hdf5 = typeof H5;
+
+export const loadHdf5 = lazy(async (): Promise<Hdf5> => {
+  const h5 = await import('h5wasm/node');
+  // Otherwise a full disk or a corrupt chunk passes in silence.
+  (await h5.ready).activate_throwing_error_handler();
+  return h5;
+});
+
+/** The innermost cause in the library's stack of messages. */
+export function hdf5Cause(error: unknown): string {
+  const message = messageOf(error);
+  const system = /error message = '([^']*)'/.exec(message)?.[1];
+  const innermost = [...message.matchAll(/^\s*#\d+: .* in \w+\(\): (.*)$/gm)].at(-1)?.[1];
+  return system ?? innermost ?? message.split('\n')[0];
+}
+
+export function withHdf5File<T>(h5: Hdf5, path: string, mode: 'r' | 'w', use: (file: H5.File) => T): T {
+  const file = new h5.File(path, mode);
+  let result: T;
+  try {
+    result = use(file);
+  } catch (error) {
+    try {
+      file.close();
+    } catch {
+      // The first failure is the one to report.
+    }
+    throw error;
+  }
+  file.close();
+  return result;
+}
+
+/** One index of a dataset's first axis, as raw bytes in the library's own memory. */
+export interface Slab {
+  /** Any call into the library may move its memory, so take this afresh after each. */
+  bytes(): Buffer;
+  read(index: number): void;
+  write(index: number): void;
+}
+
+/** h5wasm's own accessors make a JavaScript array of every compound element, which is some hundred times slower. */
+export function withSlab(
+  { Module }: Hdf5,
+  dataset: H5.Dataset,
+  shape: number[],
+  byteLength: number,
+  use: (slab: Slab) => void,
+): void {
+  const address = Module._malloc(byteLength);
+  if (!address) throw new Error(`a time slice of ${byteLength} bytes is more than the HDF5 library can hold`);
+  const count = [1, ...shape.slice(1)].map(BigInt);
+  const selection = (index: number): Parameters<typeof Module.get_dataset_data> => {
+    const offset = shape.map((_, axis) => BigInt(axis === 0 ? index : 0));
+    return [dataset.file_id, dataset.path, count, offset, shape.map(() => 1n), BigInt(address)];
+  };
+  try {
+    use({
+      bytes: () => Buffer.from(Module.HEAPU8.buffer, address, byteLength),
+      read: (index) => void Module.get_dataset_data(...selection(index)),
+      write: (index) => void Module.set_dataset_data(...selection(index)),
+    });
+  } finally {
+    Module._free(address);
+  }
+}

@@ -1,0 +1,207 @@
+/**
+ * quarkgrid's own format: the complex dataset /links, of shape (t, z, y, x, 4, 3, 3) or (t, x, 2, 1, 1), and root
+ * attributes that say what made it. A file with /links alone is valid input. docs/files.md has the details.
+ */
+import { crc32 } from 'node:zlib';
+import type * as H5 from 'h5wasm/node';
+import { product } from '../collections.js';
+import { InputError } from '../errors.js';
+import type { GaugeField } from '../gauge/gauge-field.js';
+import { groupOf } from '../gauge/gauge-field.js';
+import { groupIn } from '../gauge/group.js';
+import { copyLinks } from '../gauge/numbered-links.js';
+import { ARRAY_TYPES } from '../kernel/backend.js';
+import type { Precision } from '../kernel/form.js';
+import { FORMAT_VERSION } from '../version.js';
+import { swapIfForeign } from './binary-links.js';
+import { damaged, DamageError } from './files.js';
+import type { Claim, OpenFormat, Provenance, WriteFormat } from './format.js';
+import { hex, requireKnownVersion } from './format.js';
+import type { Hdf5, Slab } from './hdf5-library.js';
+import { hdf5Cause, withHdf5File, withSlab } from './hdf5-library.js';
+
+const SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n', 'latin1');
+const FLETCHER32 = 3;
+const FLOAT_CLASS = 1;
+
+export function isHdf5(head: Buffer): boolean {
+  return head.subarray(0, SIGNATURE.length).equals(SIGNATURE);
+}
+
+function shapeOf(extents: readonly number[]): number[] {
+  const { colours } = groupIn(extents.length);
+  return [...extents.toReversed(), extents.length, colours, colours];
+}
+
+/** Calls `visit` for each time slice, with a way to copy its links into or out of the slab. Returns the CRC-32 of all. */
+function forSlices(
+  h5: Hdf5,
+  links: H5.Dataset,
+  u: GaugeField,
+  precision: Precision,
+  visit: (slab: Slab, t: number, copy: (way: 'in' | 'out') => void) => void,
+): string {
+  const { extents, volume, timeExtent, dimension } = u.layout.lattice;
+  const [shape, Values] = [shapeOf(extents), ARRAY_TYPES[precision]];
+  const numbers = new Int32Array((volume / timeExtent) * dimension);
+  const length = 2 * product(shape.slice(1));
+  let checksum = 0;
+  withSlab(h5, links, shape, length * Values.BYTES_PER_ELEMENT, (slab) => {
+    for (let t = 0; t < timeExtent; t++) {
+      for (let k = 0; k < numbers.length; k++) numbers[k] = t * numbers.length + k;
+      visit(slab, t, (way) =>
+        copyLinks(way, u, numbers, new Values(slab.bytes().buffer as ArrayBuffer, slab.bytes().byteOffset, length)),
+      );
+      checksum = crc32(slab.bytes(), checksum);
+    }
+  });
+  return hex(checksum);
+}
+
+function linksOf(h5: Hdf5, file: H5.File, path: string): H5.Dataset {
+  const links = file.keys().includes('links') ? file.get('links') : null;
+  if (!(links instanceof h5.Dataset))
+    throw new DamageError(`${path} has no dataset /links`, 'store the gauge field under that name');
+  return links;
+}
+
+function describeLinks(
+  links: H5.Dataset,
+  path: string,
+): { extents: number[]; precision: Precision; littleEndian: boolean } {
+  const { compound_type: compound, size } = links.metadata;
+  const shape = links.shape ?? [];
+  const extents = shape.slice(0, -3).reverse();
+  if (![2, 4].includes(extents.length) || shapeOf(extents).join() !== shape.join()) {
+    throw new DamageError(
+      `${path}: /links has the shape (${shape.join(', ')})`,
+      'expected (t, z, y, x, 4, 3, 3) for SU(3) or (t, x, 2, 1, 1) for U(1)',
+    );
+  }
+  const members = compound?.members ?? [];
+  const isPart = (part: H5.CompoundMember, k: number): boolean =>
+    part.type === FLOAT_CLASS &&
+    part.size === size / 2 &&
+    part.offset === k * part.size &&
+    part.name.toLowerCase().startsWith('ri'[k]) &&
+    part.littleEndian === members[0].littleEndian;
+  if (members.length !== 2 || !members.every(isPart) || ![8, 16].includes(size)) {
+    throw new DamageError(
+      `${path}: /links is not complex`,
+      'store it as complex128 or complex64, a compound of r and i',
+    );
+  }
+  return { extents, precision: size === 8 ? 'single' : 'double', littleEndian: members[0].littleEndian };
+}
+
+/** The attributes count only in a file that quarkgrid wrote: in another, the same names may mean other things. */
+function readAttributes(
+  file: H5.File,
+  path: string,
+): { claims: Claim[]; checksum: string | null; provenance?: Provenance } {
+  const { attrs } = file;
+  if (!('format_version' in attrs && 'quarkgrid_version' in attrs)) return { claims: [], checksum: null };
+  const number = (name: string): number => Number(attrs[name].value);
+  const text = (name: string): string => attrs[name].value as string;
+  requireKnownVersion(path, number('format_version'));
+  const provenance: Provenance = {
+    version: text('quarkgrid_version'),
+    backend: text('backend'),
+    parent: text('parent'),
+    ...('update' in attrs && { update: number('update') }),
+    ...('parameters' in attrs && { parameters: JSON.parse(text('parameters')) as Record<string, unknown> }),
+  };
+  return {
+    claims: [{ quantity: 'plaquette', value: number('plaquette'), resolution: 0 }],
+    checksum: text('links_crc32'),
+    provenance,
+  };
+}
+
+export function hdf5Reader(h5: Hdf5): OpenFormat {
+  return ({ path }) => {
+    const reading = <T>(use: (file: H5.File) => T): T => {
+      try {
+        return withHdf5File(h5, path, 'r', use);
+      } catch (error) {
+        throw error instanceof InputError ? error : damaged(path, `HDF5 reports "${hdf5Cause(error)}"`);
+      }
+    };
+    const { checksum, ...header } = reading((file) => ({
+      ...readAttributes(file, path),
+      ...describeLinks(linksOf(h5, file, path), path),
+    }));
+    return {
+      format: 'hdf5',
+      ...header,
+      readInto: (u) => ({
+        stored: checksum,
+        computed: reading((file) =>
+          forSlices(h5, linksOf(h5, file, path), u, header.precision, (slab, t, copy) => {
+            slab.read(t);
+            swapIfForeign(slab.bytes(), header);
+            copy('in');
+          }),
+        ),
+      }),
+    };
+  };
+}
+
+function createLinks(h5: Hdf5, file: H5.File, shape: number[], precision: Precision): H5.Dataset {
+  const part = precision === 'single' ? '<f' : '<d';
+  const sizes = (first: number): bigint[] => [first, ...shape.slice(1)].map(BigInt);
+  const layout = {
+    shape: sizes(0),
+    maxshape: sizes(shape[0]),
+    chunks: sizes(1),
+    compression: FLETCHER32,
+    compression_opts: [],
+    track_order: false,
+  };
+  // It starts with no slices, since a dataset can only be created together with all its data.
+  h5.Module.create_dataset(file.file_id, '/links', 0n, {
+    ...h5.dtype_to_metadata([
+      ['r', part],
+      ['i', part],
+    ]),
+    ...layout,
+  });
+  const links = new h5.Dataset(file.file_id, '/links');
+  links.resize(shape);
+  return links;
+}
+
+export function hdf5Writer(h5: Hdf5): WriteFormat {
+  const write: WriteFormat = (path, u, { precision, plaquette, provenance }) =>
+    withHdf5File(h5, path, 'w', (file) => {
+      const links = createLinks(h5, file, shapeOf(u.layout.lattice.extents), precision);
+      const checksum = forSlices(h5, links, u, precision, (slab, t, copy) => {
+        copy('out');
+        slab.write(t);
+      });
+      const { version, backend, parent, update, parameters } = provenance;
+      const set = (name: string, value: unknown, dtype?: string): void => {
+        if (typeof value === 'string' || typeof value === 'number') file.create_attribute(name, value, [], dtype);
+      };
+      set('format_version', FORMAT_VERSION, '<i');
+      set('quarkgrid_version', version);
+      set('group', groupOf(u.layout).name);
+      set('action', parameters?.action);
+      set('beta', parameters?.beta, '<d');
+      set('seed', parameters?.seed, '<q');
+      set('update', update, '<q');
+      set('plaquette', plaquette, '<d');
+      set('links_crc32', checksum);
+      set('backend', backend);
+      set('parent', parent);
+      set('parameters', parameters && JSON.stringify(parameters));
+    });
+  return (...call) => {
+    try {
+      write(...call);
+    } catch (error) {
+      throw new Error(hdf5Cause(error), { cause: error });
+    }
+  };
+}

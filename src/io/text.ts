@@ -1,0 +1,34 @@
+/** Text files as editors save them: with or without a byte-order mark, in UTF-8, UTF-16 or a legacy code page. */
+import { isUtf8 } from 'node:buffer';
+import { InputError } from '../errors.js';
+import { withInputFile } from './files.js';
+
+export interface Text {
+  /** With \n for every kind of line end. */
+  readonly text: string;
+  /** The file is in some legacy code page, so that letters beyond ASCII may have been misread. */
+  readonly encodingGuessed: boolean;
+}
+
+function encodingOf(bytes: Buffer): string {
+  const mark = bytes.toString('hex', 0, 2);
+  if (mark === 'fffe' || mark === 'feff') return mark === 'fffe' ? 'utf-16le' : 'utf-16be';
+  const firstZero = bytes.subarray(0, 8).indexOf(0);
+  if (firstZero >= 0) return firstZero % 2 === 1 ? 'utf-16le' : 'utf-16be';
+  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
+}
+
+export function readText(path: string, maxBytes: number): Text {
+  const bytes = withInputFile(path, (file) => file.head(maxBytes + 1));
+  if (bytes.length > maxBytes)
+    throw new InputError(`${path} is longer than the ${maxBytes} bytes allowed; check that it is the right file`);
+  const encoding = encodingOf(bytes);
+  // A trailing Ctrl-Z is the end-of-file mark of some Windows tools.
+  const text = new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n').replace(/\cZ$/, '');
+  if (/[^\P{Cc}\n\t\u0080-\u009f]/u.test(text)) {
+    throw new InputError(
+      `${path} is not text in UTF-8 or UTF-16; check that it is the right file, and save it as UTF-8`,
+    );
+  }
+  return { text, encodingGuessed: encoding === 'windows-1252' };
+}

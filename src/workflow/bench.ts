@@ -1,0 +1,77 @@
+/** Benchmarks of the parts that set the program's speed, run through the same calls that the commands make. */
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { hoppingFlops } from '../dirac/hopping.js';
+import { WilsonOperator } from '../dirac/wilson.js';
+import type { GaugeField } from '../gauge/gauge-field.js';
+import { gaugeFieldBytesPerSite, hotStart } from '../gauge/gauge-field.js';
+import { readConfiguration } from '../io/read-configuration.js';
+import { writeConfiguration } from '../io/write-configuration.js';
+import type { Precision } from '../kernel/form.js';
+import { stopwatch } from '../kernel/stopwatch.js';
+import { requireRoom } from '../lattice/limits.js';
+import { fillNoise } from '../lattice/site-random.js';
+import { Seed } from '../random/seed.js';
+import type { Controls } from './job.js';
+import { Job } from './job.js';
+import type { OptionsOf } from './options.js';
+
+interface Setting {
+  readonly u: GaugeField;
+  readonly precision: Precision;
+  readonly job: Job;
+  /** The mean seconds of a call, after one to warm up. */
+  readonly time: (work: () => unknown) => Promise<number>;
+}
+
+const BENCHMARKS = {
+  /** From the odd sites to the even ones, with antiperiodic time: half of the solvers' reduced operator. */
+  async hopping({ u, precision, time }: Setting): Promise<Record<string, number>> {
+    const { lattice } = u.layout;
+    const d = WilsonOperator.on(u, { mass: 0.1, csw: 0, mu: 0, boundary: 'antiperiodic' }).in(
+      lattice.layout({ precision }),
+    );
+    const [even, odd] = [d.spaceOn('even').create(), fillNoise(d.spaceOn('odd').create(), 'normal', Seed.of(0))];
+    const seconds = await time(() => d.applyHopping(even, odd));
+    return { lanes: d.layout.lanes, gflops: (hoppingFlops(d.layout) * lattice.volume) / 2 / seconds / 1e9 };
+  },
+
+  /** An HDF5 configuration in the temporary folder, written with its sync and read with all its checks. */
+  async io({ u, precision, job, time }: Setting): Promise<Record<string, number>> {
+    const folder = mkdtempSync(join(tmpdir(), 'quarkgrid-'));
+    try {
+      const path = join(folder, 'links.h5');
+      const megabytes = u.data.byteLength / (precision === 'single' ? 2e6 : 1e6);
+      const writing = await time(() =>
+        writeConfiguration(path, u, { ...job.madeBy, parent: 'hot' }, 'hdf5', precision),
+      );
+      const reading = await time(() => readConfiguration(path, job.readOptions()));
+      return { writeMegabytesPerSecond: megabytes / writing, readMegabytesPerSecond: megabytes / reading };
+    } finally {
+      rmSync(folder, { recursive: true, force: true });
+    }
+  },
+};
+
+export type BenchmarkName = keyof typeof BENCHMARKS;
+export const BENCHMARK_NAMES = Object.keys(BENCHMARKS) as BenchmarkName[];
+
+export async function bench(
+  name: BenchmarkName,
+  options: OptionsOf<'bench'>,
+  controls: Controls,
+): Promise<Record<string, unknown>> {
+  const { lattice = [8, 8, 8, 8], precision = 'double', seconds = 1 } = options;
+  requireRoom('this benchmark', lattice, 5 * gaugeFieldBytesPerSite(lattice.length));
+  const job = new Job(options, controls);
+  const time: Setting['time'] = async (work) => {
+    await work();
+    const elapsed = stopwatch();
+    let calls = 0;
+    for (; calls === 0 || elapsed() < seconds; calls++) await work();
+    return elapsed() / calls;
+  };
+  const figures = await BENCHMARKS[name]({ u: hotStart(job.backend, lattice, Seed.of(0)), precision, job, time });
+  return { ...job.madeBy, benchmark: name, lattice, precision, threads: job.backend.threads, ...figures };
+}

@@ -1,0 +1,120 @@
+/** The kinds of value that an option can take. Each reads what people type, be it in a flag or in a run file. */
+import { z } from 'zod';
+import { extentsProblem, MAX_EXTENT } from '../lattice/limits.js';
+
+export interface ValueType<T> {
+  readonly schema: z.ZodType<T>;
+  /** Completes "… must be". */
+  readonly expects: string;
+  /** A switch takes no value on the command line. A path in a run file is relative to that file. */
+  readonly kind?: 'switch' | 'path';
+}
+
+function fromText<T>(read: (text: string) => unknown, schema: z.ZodType<T>): z.ZodType<T> {
+  // Word processors turn quotes into curly ones, and a minus into a dash.
+  const plain = (text: string): string =>
+    text
+      .trim()
+      .replace(/^[“”„‘’]|[“”‘’]$/g, '')
+      .replace(/[−–]/g, '-');
+  return z.preprocess((value) => (typeof value === 'string' ? read(plain(value)) : value), schema);
+}
+
+/** Takes Fortran's 1d-10 too. */
+function readNumber(text: string): unknown {
+  return /^[-+]?(\d+\.?\d*|\.\d+)([ed][-+]?\d+)?$/i.test(text) ? Number(text.replace(/d/i, 'e')) : text;
+}
+
+function numeric(schema: z.ZodType<number>, expects: string): ValueType<number> {
+  return { schema: fromText(readNumber, schema), expects };
+}
+
+export const anyNumber = numeric(z.number(), 'a number');
+export const positive = numeric(z.number().positive(), 'a number above 0');
+export const nonNegative = numeric(z.number().min(0), 'a number, 0 or above');
+export const fraction = numeric(z.number().gt(0).lt(1), 'a number between 0 and 1');
+
+export function integer(min: number, max = 1e9): ValueType<number> {
+  return numeric(z.int().min(min).max(max), `a whole number from ${min} to ${max}`);
+}
+
+/** Ignores case and punctuation, so that SU(3) is su3. */
+export function choice<const T extends string>(...names: [T, ...T[]]): ValueType<T> {
+  const letters = (text: string): string => text.toLowerCase().replace(/[-_()\s]/g, '');
+  const read = (text: string): string => names.find((name) => letters(name) === letters(text)) ?? text;
+  const expects = names.length === 1 ? names[0] : `${names.slice(0, -1).join(', ')} or ${names[names.length - 1]}`;
+  return { schema: fromText(read, z.enum(names)), expects };
+}
+
+export const flag: ValueType<boolean> = {
+  schema: fromText(
+    (text) => (/^(true|yes|on)$/i.test(text) ? true : /^(false|no|off)$/i.test(text) ? false : text),
+    z.boolean(),
+  ),
+  expects: 'true or false',
+  kind: 'switch',
+};
+
+export const path: ValueType<string> = { schema: z.string().min(1), expects: 'a path', kind: 'path' };
+
+export const STARTS = ['cold', 'hot'];
+
+export const start: ValueType<string> = {
+  schema: z.preprocess(
+    (value) => STARTS.find((name) => name === String(value).trim().toLowerCase()) ?? value,
+    path.schema,
+  ),
+  expects: 'cold, hot or the path of a configuration',
+  kind: 'path',
+};
+
+/** Lets the JSON Schema accept the text form of a value as well. */
+function orText<T>(schema: z.ZodType<T>, other: object): z.ZodType<T> {
+  return schema.meta({ alternatives: [{ type: 'string' }, other] });
+}
+
+function readDuration(text: string): unknown {
+  const clock = /^(\d+):(\d\d):(\d\d)$/.exec(text);
+  if (clock) return clock.slice(1).reduce((seconds, part) => 60 * seconds + Number(part), 0);
+  const unit = /^([\d.]+)\s*(s|m|min|h|d)$/i.exec(text);
+  return unit ? Number(unit[1]) * [1, 60, 3600, 86400]['smhd'.indexOf(unit[2][0].toLowerCase())] : readNumber(text);
+}
+
+export const duration: ValueType<number> = {
+  schema: orText(fromText(readDuration, z.number().positive()), { type: 'number' }),
+  expects: 'seconds, or a time such as 30m, 12h or 11:30:00',
+};
+
+function readExtents(value: unknown): unknown {
+  if (Array.isArray(value))
+    return value.map((item: unknown) => (typeof item === 'string' ? readNumber(item.trim()) : item));
+  if (typeof value !== 'string' && typeof value !== 'number') return value;
+  const text = String(value)
+    .replace(/[²³⁴]/g, (power) => `^${power.normalize('NFKC')}`)
+    .replace(/^\s*[[“]|[\]”]\s*$/g, '');
+  const factors = text
+    .trim()
+    .split(/\s*[x×*,]\s*|\s+/i)
+    .map((factor) => /^(-?\d+)(?:\^([1-4]))?$/.exec(factor));
+  return factors.flatMap((factor) =>
+    factor ? Array<number>(Number(factor.at(2) ?? 1)).fill(Number(factor[1])) : [NaN],
+  );
+}
+
+function extents(schema: z.ZodType<number[]>, example: string): ValueType<readonly number[]> {
+  const list = { type: 'array', items: { type: 'integer' } };
+  return {
+    schema: orText(z.preprocess(readExtents, schema), list),
+    expects: `extents such as ${example}, with time last`,
+  };
+}
+
+export const lattice = extents(
+  z.array(z.int()).superRefine((sizes, context) => {
+    const message = extentsProblem(sizes);
+    if (message) context.addIssue({ code: 'custom', message });
+  }),
+  '8x8x8x16, 8^3x16 or 32x32',
+);
+
+export const block = extents(z.array(z.int().min(1).max(MAX_EXTENT)), '4x4x4x4 or 4x4');

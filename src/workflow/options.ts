@@ -1,0 +1,132 @@
+/**
+ * Every option, once. `maxIterations` here is `--max-iterations` on the command line and `max-iterations` in a run
+ * file. Defaults are applied where an option is used; the help text names them.
+ */
+import type { ValueType } from './option-types.js';
+import * as type from './option-types.js';
+
+export type Option<T> = ValueType<T> & { readonly help: string };
+
+function option<T>(valueType: ValueType<T>, help: string): Option<T> {
+  return { ...valueType, help };
+}
+
+const MACHINE = {
+  backend: option(
+    type.choice('native', 'js'),
+    'compiled kernels or plain JavaScript (default: native if there is a C compiler)',
+  ),
+  threads: option(type.integer(1, 1024), 'threads of the native back end (default: all cores)'),
+};
+
+const SEED = { seed: option(type.integer(0, Number.MAX_SAFE_INTEGER), 'fixes every random number (default 1)') };
+
+const INPUT = {
+  lattice: option(type.lattice, 'extents, with time last; a file needs them only if it does not state its own'),
+  ignoreChecksum: option(type.flag, 'read a file even if its checksum or stored plaquette is wrong'),
+  inputFormat: option(
+    type.choice('openqcd', 'ddalphaamg'),
+    'which of these two a file is, where its plaquette does not tell',
+  ),
+};
+
+const GENERATE = {
+  ...MACHINE,
+  group: option(type.choice('su3', 'u1'), 'su3 in four dimensions, u1 in two (default: from the lattice)'),
+  ...INPUT,
+  action: option(type.choice('wilson'), 'the gauge action (default wilson)'),
+  beta: option(type.nonNegative, 'the gauge coupling β'),
+  update: option(type.choice('heatbath', 'metropolis', 'hmc'), 'the algorithm (default heatbath)'),
+  overrelax: option(type.integer(0, 1000), 'heatbath: overrelaxation sweeps in each update (default 4)'),
+  hits: option(type.integer(1, 1000), 'metropolis: proposals for each link and subgroup (default 4)'),
+  tau: option(type.positive, 'hmc: the length of a trajectory (default 1)'),
+  steps: option(type.integer(1), 'hmc: integration steps in a trajectory (default 10)'),
+  integrator: option(type.choice('leapfrog', 'omf2', 'omf4'), 'hmc: the integration scheme (default omf4)'),
+  start: option(type.start, 'cold, hot, or a configuration file (default hot)'),
+  thermalize: option(type.integer(0), 'updates before the chain counts (default 100)'),
+  count: option(type.integer(1, 1e6), 'configurations that the ensemble should hold (default 10)'),
+  every: option(type.integer(1), 'updates from one saved configuration to the next (default 10)'),
+  ...SEED,
+  out: option(type.path, 'the ensemble folder (default: in ensembles/, named after group, lattice and β)'),
+  maxTime: option(type.duration, 'stop, ready to resume, before this much time has passed'),
+};
+
+const FERMION = {
+  mass: option(type.anyNumber, 'the bare quark mass m₀'),
+  kappa: option(type.positive, 'the hopping parameter κ = 1/(2m₀ + 2d), in place of the mass'),
+  csw: option(type.anyNumber, 'the clover coefficient (default 0)'),
+  mu: option(type.anyNumber, 'the twisted mass μ (default 0)'),
+  boundary: option(type.choice('antiperiodic', 'periodic'), 'of the fermions in time (default antiperiodic)'),
+  solver: option(
+    type.choice('auto', 'multigrid', 'cg', 'bicgstab', 'fgmres'),
+    'default auto: multigrid from 16384 sites up, else cg',
+  ),
+  tol: option(type.fraction, 'the relative residual to reach (default 1e-10)'),
+  maxIterations: option(type.integer(1), 'for one solve (default 1000 with multigrid, else 20000)'),
+  block: option(type.block, 'multigrid: the extents of a block (default: near 4)'),
+  testVectors: option(type.integer(1, 128), 'multigrid: test vectors (default 24 in four dimensions, 8 in two)'),
+  setupRounds: option(type.integer(0, 100), 'multigrid: adaptive rounds of the set-up (default 3)'),
+  smootherCycles: option(type.integer(1, 100), 'multigrid: Schwarz cycles after the coarse correction (default 2)'),
+  smootherSteps: option(type.integer(1, 100), 'multigrid: minimal-residual steps in a Schwarz block (default 4)'),
+  coarseTol: option(type.fraction, 'multigrid: the relative residual of the coarse solve (default 0.1)'),
+  ...SEED,
+};
+
+const ESTIMATOR = {
+  method: option(type.choice('mlmc', 'hutchinson', 'exact'), 'the trace estimator (default mlmc)'),
+  gamma: option(type.choice('identity', 'gamma5'), 'Γ in tr Γ D⁻¹ (default identity)'),
+  accuracy: option(type.positive, 'stop at this relative error'),
+  error: option(type.positive, 'stop at this absolute error (default, with no --accuracy: 3e-4 times the size of D)'),
+  maxSamples: option(type.integer(20), 'give up after this many samples on one level (default 100000)'),
+};
+
+const SOURCES = {
+  source: option(type.choice('point', 'noise'), 'the right-hand sides (default point)'),
+  columns: option(type.integer(1), 'how many right-hand sides (default 1)'),
+};
+
+const PRECISION = {
+  precision: option(type.choice('single', 'double'), 'of the numbers (default double, where the format has it)'),
+};
+
+const OUTPUT = {
+  format: option(
+    type.choice('hdf5', 'ildg', 'nersc', 'milc', 'openqcd', 'ddalphaamg'),
+    'the format to write (default hdf5)',
+  ),
+  ...PRECISION,
+  force: option(type.flag, 'replace the output file if it exists'),
+};
+
+const BENCH = {
+  ...MACHINE,
+  lattice: option(type.lattice, 'extents, or one number L for L⁴ (default 8)'),
+  ...PRECISION,
+  seconds: option(type.positive, 'how long to measure (default 1)'),
+};
+
+/** What one entry of a run file's `measure` list may set. */
+export const MEASUREMENT_OPTIONS = { ...FERMION, ...ESTIMATOR };
+
+export const COMMAND_OPTIONS = {
+  run: { ...GENERATE, ...MEASUREMENT_OPTIONS },
+  generate: GENERATE,
+  inspect: { ...MACHINE, ...INPUT },
+  convert: { ...MACHINE, ...INPUT, ...OUTPUT },
+  solve: { ...MACHINE, ...INPUT, ...FERMION, ...SOURCES },
+  measure: { ...MACHINE, ...INPUT, ...FERMION },
+  trace: { ...MACHINE, ...INPUT, ...MEASUREMENT_OPTIONS },
+  bench: BENCH,
+  doctor: MACHINE,
+};
+
+export const ALL_OPTIONS = { ...BENCH, ...COMMAND_OPTIONS.run, ...SOURCES, ...OUTPUT };
+
+export type OptionTable = Record<string, Option<unknown>>;
+export type ValuesOf<Table> = { readonly [K in keyof Table]?: Table[K] extends Option<infer T> ? T : never };
+export type CommandName = keyof typeof COMMAND_OPTIONS;
+export type OptionsOf<Command extends CommandName> = ValuesOf<(typeof COMMAND_OPTIONS)[Command]>;
+export type MachineOptions = ValuesOf<typeof MACHINE>;
+export type InputOptions = ValuesOf<typeof INPUT>;
+export type FermionOptions = ValuesOf<typeof FERMION>;
+export type MeasurementOptions = ValuesOf<typeof MEASUREMENT_OPTIONS>;

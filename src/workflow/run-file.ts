@@ -1,0 +1,146 @@
+/**
+ * Run files: YAML with one key for each option, and a `measure` list. Every value is read as text and then goes the
+ * way of a flag's, so YAML's own guesses about types play no part. Nothing nests deeper than an entry of `measure`.
+ */
+import { homedir } from 'node:os';
+import { dirname, isAbsolute, join } from 'node:path';
+import type { Document, Node, Pair } from 'yaml';
+import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
+import { InputError } from '../errors.js';
+import { requireKnownVersion } from '../io/format.js';
+import { readText } from '../io/text.js';
+import type { ObservableName } from './measurements.js';
+import { observableNamed } from './measurements.js';
+import { STARTS } from './option-types.js';
+import type { MeasurementOptions, ValuesOf } from './options.js';
+import { ALL_OPTIONS, MEASUREMENT_OPTIONS } from './options.js';
+import type { Entry } from './parse-options.js';
+import { parseOptions, sameKey } from './parse-options.js';
+
+const MAX_BYTES = 65536;
+const MAX_NESTING = 8;
+
+/** Written into an ensemble's run.yaml, and no options. */
+export const RECORD_KEYS = ['format-version', 'made-by'];
+
+export interface RunFile {
+  /** Only the run.yaml of an ensemble has one. */
+  readonly formatVersion: number | undefined;
+  readonly options: ValuesOf<typeof ALL_OPTIONS>;
+  readonly measure: { observable: ObservableName; options: MeasurementOptions }[];
+}
+
+class Source {
+  readonly root: unknown;
+  readonly encodingGuessed: boolean;
+  private readonly lines = new LineCounter();
+  private readonly document: Document;
+
+  constructor(readonly path: string) {
+    const { text, encodingGuessed } = readText(path, MAX_BYTES);
+    this.encodingGuessed = encodingGuessed;
+    // YAML forbids tabs in indentation, and does not count a no-break space as a space.
+    const cleaned = text
+      .replace(/^[ \t\u00a0]+/gm, (indent) => indent.replace(/\t/g, '    ').replace(/\u00a0/g, ' '))
+      .replace(/([:-])\u00a0/g, '$1 ');
+    let depth = 0;
+    for (const [bracket] of cleaned.replace(/#.*/g, '').matchAll(/[[\]{}]/g)) {
+      depth += '[{'.includes(bracket) ? 1 : -1;
+      if (depth > MAX_NESTING)
+        throw new InputError(`${path} nests brackets more than ${MAX_NESTING} deep; check that it is a run file`);
+    }
+    this.document = parseDocument(cleaned, {
+      schema: 'failsafe',
+      lineCounter: this.lines,
+      prettyErrors: false,
+      uniqueKeys: false,
+    });
+    const error = this.document.errors.at(0);
+    if (error)
+      throw new InputError(
+        `${this.place(error.pos[0])}: ${error.message.split('\n')[0]}; write each option as "key: value"`,
+      );
+    this.root = this.document.contents;
+  }
+
+  private place(offset = 0): string {
+    return `${this.path} line ${this.lines.linePos(offset).line}`;
+  }
+
+  placeOf(node: unknown): string {
+    return this.place(isNode(node) ? node.range?.[0] : 0);
+  }
+
+  resolved(node: unknown): Node | undefined {
+    return isAlias(node) ? node.resolve(this.document) : isNode(node) ? node : undefined;
+  }
+
+  text(node: unknown): string {
+    const scalar = this.resolved(node);
+    if (scalar && !isScalar(scalar))
+      throw new InputError(`${this.placeOf(node)}: this is nested too deeply; give a single value`);
+    return (scalar?.value as string | null | undefined) ?? '';
+  }
+
+  pairs(node: unknown): Pair[] {
+    const map = this.resolved(node);
+    if (isMap(map)) return map.items;
+    if (!isSeq(map) && this.text(map) === '') return [];
+    throw new InputError(`${this.placeOf(node)}: write each option as "key: value", with a space after the colon`);
+  }
+
+  entry({ key, value }: Pair): Entry {
+    const [name, node] = [this.text(key), this.resolved(value)];
+    const label = `${this.placeOf(key)}: ${name.slice(0, 80)}`;
+    // A section is passed on as such, so that an unknown key is named as unknown.
+    if (isMap(node)) return { key: name, label, value: { nested: 'section' } };
+    return { key: name, label, value: isSeq(node) ? node.items.map((item) => this.text(item)) : this.text(node) };
+  }
+}
+
+function readMeasurements(source: Source, value: unknown): RunFile['measure'] {
+  const node = source.resolved(value);
+  return (isSeq(node) ? node.items : [node]).flatMap((item) => {
+    const named = isMap(source.resolved(item)) ? source.pairs(item) : [{ key: item, value: undefined }];
+    return named.map(({ key, value: section }) => ({
+      observable: observableNamed(source.text(key), `${source.placeOf(key)}: `),
+      options: parseOptions(
+        MEASUREMENT_OPTIONS,
+        source.pairs(section).map((pair) => source.entry(pair)),
+      ),
+    }));
+  });
+}
+
+function withResolvedPath(source: Source, entry: Entry): Entry {
+  const { key, value, label } = entry;
+  const isPath = Object.entries(ALL_OPTIONS).some(([name, { kind }]) => kind === 'path' && sameKey(name, key));
+  if (!isPath || typeof value !== 'string' || value === '') return entry;
+  if (sameKey(key, 'start') && STARTS.includes(value.trim().toLowerCase())) return entry;
+  if (source.encodingGuessed && /[^ -~]/.test(value)) {
+    throw new InputError(
+      `${label} has letters in a legacy code page, which could stand for several paths; save the file as UTF-8`,
+    );
+  }
+  if (value.startsWith('~/')) return { ...entry, value: join(homedir(), value.slice(1)) };
+  return isAbsolute(value) ? entry : { ...entry, value: join(dirname(source.path), value) };
+}
+
+export function readRunFile(path: string): RunFile {
+  const source = new Source(path);
+  const pairs = source.pairs(source.root);
+  const named = (name: string): Pair[] => pairs.filter(({ key }) => sameKey(source.text(key), name));
+  const formatVersion = named('format-version')
+    .map(({ value }) => Number(source.text(value)))
+    .at(0);
+  if (formatVersion !== undefined) requireKnownVersion(path, formatVersion);
+  const special = ['measure', ...RECORD_KEYS].flatMap(named);
+  const entries = pairs
+    .filter((pair) => !special.includes(pair))
+    .map((pair) => withResolvedPath(source, source.entry(pair)));
+  return {
+    formatVersion,
+    options: parseOptions(ALL_OPTIONS, entries, ['measure']),
+    measure: named('measure').flatMap(({ value }) => readMeasurements(source, value)),
+  };
+}
