@@ -1,0 +1,48 @@
+import { describe, it } from 'vitest';
+import { schwarz } from '../../src/multigrid/schwarz.js';
+import { BACKENDS } from '../support/backends.js';
+import { expectClose, fieldFrom } from '../support/fields.js';
+import { range, scale } from '../support/plain-algebra.js';
+import { PlainDirac, randomSpinors } from '../support/plain-dirac.js';
+import { randomGauge } from '../support/plain-gauge.js';
+import { blocksOf, volumeOf } from '../support/plain-lattice.js';
+import { exactBlockSolve, minimalResidual, plainSchwarz } from '../support/plain-multigrid.js';
+import { blockedOperator, TILINGS } from '../support/tilings.js';
+
+describe.each(TILINGS)('Schwarz smoothing on $name', (tiling) => {
+  const { extents, block, fermion } = tiling;
+  const [u, guess, source] = [randomGauge(extents), randomSpinors(extents, 'x'), randomSpinors(extents, 'b')];
+  const plain = new PlainDirac(u, fermion);
+  const operators = BACKENDS.map((backend) => blockedOperator(backend, u, tiling));
+  const colouring = operators[0].layout.tiling;
+  const byColour = range(colouring.colours).flatMap((colour) =>
+    blocksOf(extents, block).filter((_, b) => colouring.colour(b) === colour),
+  );
+
+  function expectSmoothing(start, b, smoothing, solveBlock) {
+    const visits = range(smoothing.cycles).flatMap(() => byColour);
+    const expected = plainSchwarz(plain, visits, start, b, solveBlock);
+    for (const d of operators) {
+      const [x, field] = [fieldFrom(d.layout, start), fieldFrom(d.layout, b)];
+      schwarz(d, x, field, smoothing);
+      expectClose(x, expected);
+      expectClose(field, b);
+    }
+  }
+
+  it('takes the plain minimal-residual steps in each block', () => {
+    expectSmoothing(guess, source, { cycles: extents.length === 2 ? 2 : 1, steps: 2 }, minimalResidual(2));
+  });
+
+  // The plain solves are slow, and the rest does not depend on the layout.
+  if (volumeOf(extents) > 256) return;
+
+  it('solves each block exactly, given enough steps', () => {
+    expectSmoothing(guess, source, { cycles: 1, steps: 40 }, exactBlockSolve);
+  });
+
+  it('copes with blocks whose residual is zero, as around a point source', () => {
+    const point = source.map((spinor, x) => scale(Number(x === 0), spinor));
+    expectSmoothing(scale(0, guess), point, { cycles: 1, steps: 2 }, minimalResidual(2));
+  });
+});
