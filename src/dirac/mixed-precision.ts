@@ -1,7 +1,7 @@
 /** Iterative refinement: a method runs in single precision, and the solver around it corrects in double. */
-import { ONE } from '../dense/complex.js';
+import { complex } from '../dense/complex.js';
 import type { Method } from '../krylov/solver.js';
-import { addScaled, norm2 } from '../krylov/space.js';
+import { addScaled, copy, norm2 } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import type { Layout } from '../lattice/layout.js';
 import { transfer } from '../lattice/transfer.js';
@@ -19,11 +19,13 @@ export function inSinglePrecision<D extends Stencil>(method: Method<Field, D>, l
     const [correction, residual] = [single.space.create(), single.space.create()];
     return (x, r, goal) => {
       const norm = Math.sqrt(norm2(d.space, r));
-      transfer(residual, r, 1 / norm);
+      // Scaled first, as its own size may lie outside the range of single precision.
+      copy(d.space, r, r, 1 / norm);
+      transfer(residual, r);
       single.space.zero(correction);
       const residualNorm = Math.max((MARGIN * goal.residualNorm) / norm, DEEPEST_REDUCTION);
       const iterations = improve(correction, residual, { ...goal, residualNorm });
-      addScaled(d.space, x, ONE, transfer(r, correction, norm));
+      addScaled(d.space, x, complex(norm), transfer(r, correction));
       return iterations;
     };
   };

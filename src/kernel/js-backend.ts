@@ -62,7 +62,7 @@ function multiplyHigh(a: number, b: number): number {
 function emitJs({ name, slots, body, sums }: Program): string {
   const args = slots.map((slot) => `, ${slot.name}`).join('');
   return `const ${THREAD.name} = 0;
-function ${name}(${ITEM.name}, sums, at${args}) {
+function ${name}_item(${ITEM.name}, sums, at${args}) {
 ${printBlock(body, dialect)}
 ${sums.map((value, k) => `sums[at + ${k}] += ${printValue(value, dialect)};`).join('\n')}
 }
@@ -70,7 +70,7 @@ return (count, chunks, threads, sums${args}) => {
 sums.fill(0, 0, chunks * ${sums.length});
 for (let c = 0; c < chunks; c++) {
 const end = Math.floor((c + 1) * count / chunks);
-for (let i = Math.floor(c * count / chunks); i < end; i++) ${name}(i, sums, c * ${sums.length}${args});
+for (let i = Math.floor(c * count / chunks); i < end; i++) ${name}_item(i, sums, c * ${sums.length}${args});
 }
 };`;
 }

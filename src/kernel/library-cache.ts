@@ -3,7 +3,16 @@
  * it is complete, so any number of processes may fill one cache at once.
  */
 import { createHash, randomUUID } from 'node:crypto';
-import { accessSync, constants, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
+import {
+  accessSync,
+  appendFileSync,
+  constants,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+} from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { lazy } from '../collections.js';
@@ -34,22 +43,35 @@ export function writableFolder(): string {
   }
 }
 
+const SEAL_BYTES = 32;
+
+/** Appended to each library. The system's loader would crash on one that a power cut has left incomplete. */
+function sealOf(library: Buffer): Buffer {
+  // macOS refuses a signed library with anything after its end.
+  return process.platform === 'darwin' ? Buffer.alloc(0) : createHash('sha256').update(library).digest();
+}
+
+function isIntact(path: string): boolean {
+  const bytes = readFileSync(path);
+  const seal = sealOf(bytes.subarray(0, -SEAL_BYTES));
+  return bytes.subarray(bytes.length - seal.length).equals(seal);
+}
+
 /** Opens the library built from `source`, building it first if the cache has none that opens. */
 export function withLibrary<T>(compiler: Compiler, name: string, source: string, open: (path: string) => T): T {
   const hash = createHash('sha256').update([compiler.fingerprint, ...compiler.flags, source].join('\0'));
   const file = `${name}-${hash.digest('hex').slice(0, 24)}.so`;
   const cached = join(cacheFolder(), file);
-  if (existsSync(cached)) {
-    try {
-      return open(cached);
-    } catch {
-      // A damaged library is built again below.
-    }
+  try {
+    if (isIntact(cached)) return open(cached);
+  } catch {
+    // A missing or damaged library is built below.
   }
   const path = join(writableFolder(), file);
   const unfinished = `${path}.${randomUUID()}.tmp`;
   try {
     compileLibrary(compiler, source, unfinished);
+    appendFileSync(unfinished, sealOf(readFileSync(unfinished)));
     renameSync(unfinished, path);
   } finally {
     rmSync(unfinished, { force: true });

@@ -124,7 +124,7 @@ export function blockKernel<S extends Signature>(
     formula(new Block(pointers, siteOf, first.add(i.div(tasks)), count), args, i.mod(tasks)),
   );
   return ({ colour, tasks = 1 }, args) => {
-    const first = colour === undefined ? 0 : colours.indexOf(colour);
+    const first = colour === undefined ? 0 : Math.max(0, colours.indexOf(colour));
     const end = colour === undefined ? colours.length : colours.lastIndexOf(colour) + 1;
     return run((end - first) * tasks, { tables, siteOf: layout, first, count: colours.length, tasks, args });
   };

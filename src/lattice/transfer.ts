@@ -3,7 +3,7 @@ import { memoize } from '../collections.js';
 import { loop } from '../kernel/control.js';
 import type { Precision } from '../kernel/form.js';
 import { kernel } from '../kernel/kernel.js';
-import { int, ints, real, reals } from '../kernel/parameters.js';
+import { int, ints, reals } from '../kernel/parameters.js';
 import { Real } from '../kernel/values.js';
 import { Field } from './field.js';
 import type { Layout } from './layout.js';
@@ -20,9 +20,8 @@ const transferKernel = memoize((layout: Layout, direction: 'gather' | 'scatter',
       foreignLanes: int,
       log2Lanes: int,
       components: int,
-      factor: real,
     },
-    (cell, { own, foreign, slots, foreignLanes, log2Lanes, components, factor }) => {
+    (cell, { own, foreign, slots, foreignLanes, log2Lanes, components }) => {
       const slot = slots.plusVectors(cell).words();
       const foreignCell = slot.shiftRight(log2Lanes.toWord());
       const distances = foreignCell
@@ -30,8 +29,8 @@ const transferKernel = memoize((layout: Layout, direction: 'gather' | 'scatter',
         .add(slot.and(foreignLanes.sub(1).toWord()));
       loop(0, components, (c) => {
         const [here, there] = [own.plusVectors(cell.mul(components).add(c)), foreign.plus(c.mul(foreignLanes))];
-        if (direction === 'gather') here.store(there.gather(distances).mul(factor));
-        else there.scatter(distances, here.load(Real.of(0)).mul(factor));
+        if (direction === 'gather') here.store(there.gather(distances));
+        else there.scatter(distances, here.load(Real.of(0)));
       });
     },
   ),
@@ -39,8 +38,8 @@ const transferKernel = memoize((layout: Layout, direction: 'gather' | 'scatter',
 
 const slotsIn = memoize((from: Layout) => memoize((to: Layout) => to.siteInSlot.map((site) => from.slotOfSite[site])));
 
-/** out = factor · source, for whole fields on one lattice. */
-export function transfer(out: Field, source: Field, factor = 1): Field {
+/** out = source, for whole fields on one lattice. */
+export function transfer(out: Field, source: Field): Field {
   const { lanes, precision } = source.layout;
   transferKernel(
     out.layout,
@@ -53,7 +52,6 @@ export function transfer(out: Field, source: Field, factor = 1): Field {
     foreignLanes: lanes,
     log2Lanes: Math.log2(lanes),
     components: out.components,
-    factor,
   });
   return out;
 }
@@ -70,7 +68,6 @@ function exchange(direction: 'gather' | 'scatter', { layout, data, components }:
     foreignLanes: 1,
     log2Lanes: 0,
     components,
-    factor: 1,
   };
   transferKernel(layout, direction, 'double')(layout.cells, args);
 }

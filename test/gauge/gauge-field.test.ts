@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { coldStart, hotStart, linkStatistics, reunitarise } from '../../src/gauge/gauge-field.js';
+import { coldStart, hotStart, reunitarise } from '../../src/gauge/gauge-field.js';
+import { surveyLinks } from '../../src/gauge/link-checks.js';
 import { Seed } from '../../src/random/seed.js';
 import { BACKENDS, LATTICES, named, native } from '../support/backends.js';
 import { expectClose, gaugeOn, plainGaugeOf } from '../support/fields.js';
@@ -22,7 +23,7 @@ describe.each(named(LATTICES))('links on $name', ({ extents }) => {
   });
 
   it.each(BACKENDS)('report their trace and their distance from the group: $name', (backend) => {
-    const { linkTrace, distanceFromGroup } = linkStatistics(gaugeOn(backend, rough));
+    const { linkTrace, distanceFromGroup } = surveyLinks(gaugeOn(backend, rough));
     const traces = rough.links.flat().map((link) => trace(link).re / colours);
     expectClose(linkTrace, total(traces) / traces.length);
     expectClose(distanceFromGroup, norm(sub(rough.links, projected)));

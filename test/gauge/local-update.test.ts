@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { coldStart, linkStatistics } from '../../src/gauge/gauge-field.js';
+import { coldStart } from '../../src/gauge/gauge-field.js';
+import { surveyLinks } from '../../src/gauge/link-checks.js';
 import { sweep } from '../../src/gauge/local-update.js';
 import { plaquette } from '../../src/gauge/wilson-action.js';
 import { Seed } from '../../src/random/seed.js';
@@ -27,7 +28,7 @@ describe.each(named(LATTICES))('a sweep over $name', ({ extents }) => {
     expect(first).toBe(second);
     expectClose(fields[0], fields[1], 1e-9);
     expect(deviation(fields[0], start.links)).toBeGreaterThan(0.5);
-    expect(linkStatistics(fields[0]).distanceFromGroup).toBeLessThan(1e-12);
+    expect(surveyLinks(fields[0]).distanceFromGroup).toBeLessThan(1e-12);
   });
 });
 
@@ -36,7 +37,7 @@ describe.each(named(SMALL_LATTICES))('on $name', ({ extents }) => {
     for (const beta of [0, 1e6]) {
       const u = coldStart(native, extents);
       sweep(u, move, beta, seed);
-      expect(linkStatistics(u).distanceFromGroup).toBeLessThan(1e-12);
+      expect(surveyLinks(u).distanceFromGroup).toBeLessThan(1e-12);
       if (beta > 0) expect(plaquette(u)).toBeGreaterThan(1 - 10 / beta);
     }
   });

@@ -51,7 +51,7 @@ describe.each(named(SMALL_LATTICES))('a trajectory on $name', ({ extents }) => {
 });
 
 it.each([
-  { ...U1, trajectory: { integrator: 'leapfrog', tau: 1, steps: 5 }, length: 6000, resolution: 0.001 },
+  { ...U1, trajectory: { integrator: 'leapfrog', tau: 1, steps: 5 }, length: 12000, resolution: 0.001 },
   { ...SU3, trajectory: { integrator: 'omf2', tau: 1.5, steps: 6 }, length: 1000, resolution: 0.001 },
 ])('HMC gives the plaquette of $name and ⟨exp(−ΔH)⟩ = 1', ({ trajectory, length, resolution, ...ensemble }) => {
   const history = runChain(ensemble, hmcUpdate([wilsonGaugeTerm(ensemble.beta)], trajectory), length, 'hmc');

@@ -40,8 +40,8 @@ describe.each(named(SMALL_LATTICES))('on $name', ({ extents }) => {
 
     it(`has errors of order ${order} in the energy and in the links`, () => {
       // All are held to one limit, so they must also agree on the length of the trajectory.
-      const exact = evolve('omf4', 160).u;
-      const [coarse, fine] = [evolve(integrator, 16), evolve(integrator, 32)];
+      const exact = evolve('omf4', 320).u;
+      const [coarse, fine] = [evolve(integrator, 32), evolve(integrator, 64)];
       expect(Math.log2(coarse.deltaH / fine.deltaH)).toBeCloseTo(order, 1);
       expect(Math.log2(deviation(coarse.u, exact) / deviation(fine.u, exact))).toBeCloseTo(order, 1);
     });

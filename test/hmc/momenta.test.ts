@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { linkStatistics } from '../../src/gauge/gauge-field.js';
+import { surveyLinks } from '../../src/gauge/link-checks.js';
 import { drift, kineticEnergy } from '../../src/hmc/momenta.js';
 import { BACKENDS, LATTICES, named, SMALL_LATTICES } from '../support/backends.js';
 import { expectClose, fieldFrom, flatten, gaugeOn } from '../support/fields.js';
@@ -50,7 +50,7 @@ describe.each(named(SMALL_LATTICES))('the exponential on $name', ({ extents }) =
       const u = gaugeOn(backend, randomGauge(extents));
       const pi = sitesOf(extents).map(() => Array(extents.length * generatorsIn(extents).length).fill(value));
       drift(u, fieldFrom(u.layout, pi), 1);
-      expect(linkStatistics(u).linkTrace).toBeNaN();
+      expect(surveyLinks(u).linkTrace).toBeNaN();
     }
   });
 });

@@ -54,7 +54,11 @@ describe.skipIf(twoThreads.threads < 2)('one and two threads give the same bits'
     const kernels = ['invert_site_term', 'hopping', 'schwarz', 'galerkin', 'restrict', 'prolong', 'combine', 'dots'];
     expectSameBits(kernels, (u) => {
       const d = WilsonOperator.on(u, { mass: -0.5, csw: 1, mu: 0.1, boundary: 'antiperiodic' });
-      const hierarchy = setUpHierarchy(d, multigridSettings(EXTENTS, { testVectors: 4, setupRounds: 1 }), seed);
+      const hierarchy = setUpHierarchy(
+        d,
+        multigridSettings(EXTENTS, { block: [2, 2, 4, 4], testVectors: 4, setupRounds: 1 }),
+        seed,
+      );
       const [x, b] = [d.space.create(), fillNoise(d.space.create(), 'z4', seed)];
       const outcome = solver(d, multigridMethod(hierarchy), { tolerance: 1e-10, maxIterations: 50 })(x, b);
       expect(outcome.status).toBe('converged');

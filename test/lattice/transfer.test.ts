@@ -37,11 +37,11 @@ describe.each(onBothBackends(LATTICES))('transfers: $name', ({ backend, extents 
     }
   });
 
-  it('go between any two layouts, with a factor', () => {
+  it('go between any two layouts', () => {
     for (const to of layouts) {
-      const expected = stored(to).map((x) => -2 * x);
+      const expected = stored(to);
       for (const from of layouts) {
-        expectClose(transfer(new Field(to, COMPONENTS), fromNatural(from, natural), -2).data, expected, 0);
+        expectClose(transfer(new Field(to, COMPONENTS), fromNatural(from, natural)).data, expected, 0);
       }
     }
   });
