@@ -59,7 +59,12 @@ export class Reporter {
       this.bar.update(fraction, payload);
     } else if (fraction === 1 || time - lastLog >= SECONDS_BETWEEN_LOGS) {
       this.task.lastLog = time;
-      this.log.info({ task: name, fraction, secondsLeft }, `${name}: ${Math.floor(100 * fraction)} % done`);
+      const fields = {
+        task: name,
+        fraction: Number(fraction.toFixed(3)),
+        secondsLeft: secondsLeft && Math.ceil(secondsLeft),
+      };
+      this.log.info(fields, `${name}: ${Math.floor(100 * fraction)} % done`);
     }
   }
 

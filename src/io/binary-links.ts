@@ -71,10 +71,7 @@ function inRuns(
   }
 }
 
-export function swapIfForeign(
-  bytes: Buffer,
-  { precision, littleEndian }: Pick<Encoding, 'precision' | 'littleEndian'>,
-): void {
+function swapIfForeign(bytes: Buffer, { precision, littleEndian }: Encoding): void {
   if (littleEndian === (endianness() === 'LE')) return;
   if (precision === 'single') bytes.swap32();
   else bytes.swap64();

@@ -5,10 +5,25 @@ import { messageOf } from '../errors.js';
 
 export type Hdf5 = typeof H5;
 
+/** What is used of the library's bridge to the file system. */
+interface FileBridge {
+  readonly streams: (object | null)[];
+  fstat: (descriptor: number) => object;
+  close(stream: object): void;
+}
+
+const bridgeOf = ({ Module }: Hdf5): FileBridge => Module.FS as unknown as FileBridge;
+
 export const loadHdf5 = lazy(async (): Promise<Hdf5> => {
   const h5 = await import('h5wasm/node');
   // Otherwise a full disk or a corrupt chunk passes in silence.
   (await h5.ready).activate_throwing_error_handler();
+  // A file that failed stays open inside the library, which would then answer from its cache for any file of that
+  // inode, such as a good copy put in its place. So it never sees an inode twice.
+  const bridge = bridgeOf(h5);
+  const { fstat } = bridge;
+  let inodes = 0;
+  bridge.fstat = (descriptor) => Object.assign(fstat(descriptor), { ino: ++inodes });
   return h5;
 });
 
@@ -17,27 +32,35 @@ export function hdf5Cause(error: unknown): string {
   const message = messageOf(error);
   const system = /error message = '([^']*)'/.exec(message)?.[1];
   const innermost = [...message.matchAll(/^\s*#\d+: .* in \w+\(\): (.*)$/gm)].at(-1)?.[1];
-  return system ?? innermost ?? message.split('\n')[0];
+  return system ?? innermost ?? (message.split('\n')[0] || 'no cause is given, as when the disk is full');
 }
 
 export function withHdf5File<T>(h5: Hdf5, path: string, mode: 'r' | 'w', use: (file: H5.File) => T): T {
-  const file = new h5.File(path, mode);
-  let result: T;
+  const bridge = bridgeOf(h5);
+  const before = new Set(bridge.streams);
   try {
-    result = use(file);
-  } catch (error) {
-    try {
-      file.close();
-    } catch {
-      // The first failure is the one to report.
-    }
-    throw error;
+    const file = new h5.File(path, mode);
+    const result = use(file);
+    file.close();
+    return result;
+  } finally {
+    // After a failure the library cannot close its files itself.
+    for (const stream of bridge.streams) if (stream && !before.has(stream)) bridge.close(stream);
   }
-  file.close();
-  return result;
 }
 
-/** One index of a dataset's first axis, as raw bytes in the library's own memory. */
+/** The library stamps each dataset with the time, and has no switch for that. Without it, equal runs give equal files. */
+export function withStoppedClock(write: () => void): void {
+  const { now } = Date;
+  Date.now = () => 0;
+  try {
+    write();
+  } finally {
+    Date.now = now;
+  }
+}
+
+/** One index of a dataset's first axis, as little-endian bytes in the library's own memory. */
 export interface Slab {
   /** Any call into the library may move its memory, so take this afresh after each. */
   bytes(): Buffer;

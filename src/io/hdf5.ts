@@ -13,15 +13,16 @@ import { copyLinks } from '../gauge/numbered-links.js';
 import { ARRAY_TYPES } from '../kernel/backend.js';
 import type { Precision } from '../kernel/form.js';
 import { FORMAT_VERSION } from '../version.js';
-import { swapIfForeign } from './binary-links.js';
 import { damaged, DamageError } from './files.js';
 import type { Claim, OpenFormat, Provenance, WriteFormat } from './format.js';
 import { hex, requireKnownVersion } from './format.js';
 import type { Hdf5, Slab } from './hdf5-library.js';
-import { hdf5Cause, withHdf5File, withSlab } from './hdf5-library.js';
+import { hdf5Cause, withHdf5File, withSlab, withStoppedClock } from './hdf5-library.js';
 
 const SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n', 'latin1');
 const FLETCHER32 = 3;
+/** Higher numbers are plug-ins. */
+const LAST_BUILT_IN_FILTER = 255;
 const FLOAT_CLASS = 1;
 
 export function isHdf5(head: Buffer): boolean {
@@ -65,10 +66,7 @@ function linksOf(h5: Hdf5, file: H5.File, path: string): H5.Dataset {
   return links;
 }
 
-function describeLinks(
-  links: H5.Dataset,
-  path: string,
-): { extents: number[]; precision: Precision; littleEndian: boolean } {
+function describeLinks(links: H5.Dataset, path: string): { extents: number[]; precision: Precision } {
   const { compound_type: compound, size } = links.metadata;
   const shape = links.shape ?? [];
   const extents = shape.slice(0, -3).reverse();
@@ -91,7 +89,10 @@ function describeLinks(
       'store it as complex128 or complex64, a compound of r and i',
     );
   }
-  return { extents, precision: size === 8 ? 'single' : 'double', littleEndian: members[0].littleEndian };
+  const filter = links.filters.find(({ id }) => id > LAST_BUILT_IN_FILTER);
+  if (filter)
+    throw new DamageError(`${path}: /links is compressed with ${filter.name}`, 'store it with gzip, or plain');
+  return { extents, precision: size === 8 ? 'single' : 'double' };
 }
 
 /** The attributes count only in a file that quarkgrid wrote: in another, the same names may mean other things. */
@@ -139,7 +140,6 @@ export function hdf5Reader(h5: Hdf5): OpenFormat {
         computed: reading((file) =>
           forSlices(h5, linksOf(h5, file, path), u, header.precision, (slab, t, copy) => {
             slab.read(t);
-            swapIfForeign(slab.bytes(), header);
             copy('in');
           }),
         ),
@@ -199,7 +199,7 @@ export function hdf5Writer(h5: Hdf5): WriteFormat {
     });
   return (...call) => {
     try {
-      write(...call);
+      withStoppedClock(() => write(...call));
     } catch (error) {
       throw new Error(hdf5Cause(error), { cause: error });
     }

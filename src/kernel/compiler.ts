@@ -32,16 +32,24 @@ function probe(command: string, machineFlags: string[]): Compiler | undefined {
   return { command, flags, vectorBytes: vectorBytes(macros), fingerprint: macros.split('\n').sort().join('\n') };
 }
 
-/** The compiler that `CC` names, or else the first of cc, gcc and clang on the PATH. */
-export function findCompiler(): Compiler | undefined {
-  const candidates = [...(process.env.CC ? [process.env.CC] : []), 'cc', 'gcc', 'clang'];
-  for (const command of candidates) {
+function firstThatWorks(commands: string[]): Compiler | undefined {
+  for (const command of commands) {
     for (const machineFlags of MACHINE_FLAGS) {
       const compiler = probe(command, machineFlags);
       if (compiler) return compiler;
     }
   }
   return undefined;
+}
+
+const found = new Map<string, Compiler | undefined>();
+
+/** The compiler that `CC` names, or else the first of cc, gcc and clang on the PATH. */
+export function findCompiler(): Compiler | undefined {
+  const { CC, PATH } = process.env;
+  const key = JSON.stringify([CC, PATH]);
+  if (!found.get(key)) found.set(key, firstThatWorks([...(CC ? [CC] : []), 'cc', 'gcc', 'clang']));
+  return found.get(key);
 }
 
 export function compileLibrary({ command, flags }: Compiler, source: string, output: string): void {

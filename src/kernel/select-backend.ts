@@ -13,14 +13,27 @@ export interface BackendOptions {
 
 const CURE = 'install GCC or Clang (apt install gcc, or xcode-select --install), or name one in CC';
 
-export function selectBackend({ backend, threads }: BackendOptions, warn: (message: string) => void): Backend {
-  if (backend === 'js') return jsBackend();
+/** A back end owns its traced kernels, so a program that calls the library many times keeps one for each setting. */
+const kept = new Map<string, Backend>();
+
+function keep(setting: unknown[], build: () => Backend): Backend {
+  const key = JSON.stringify(setting);
+  const backend = kept.get(key) ?? build();
+  kept.set(key, backend);
+  return backend;
+}
+
+export function selectBackend(
+  { backend, threads = availableParallelism() }: BackendOptions,
+  warn: (message: string) => void,
+): Backend {
+  if (backend === 'js') return keep([], jsBackend);
   let cause = 'no C compiler was found on the PATH';
   const compiler = findCompiler();
   try {
     if (compiler) {
-      const native = nativeBackend(compiler, threads ?? availableParallelism());
-      if (native.threads < (threads ?? availableParallelism())) {
+      const native = keep([compiler, threads], () => nativeBackend(compiler, threads));
+      if (native.threads < threads) {
         warn(`${compiler.command} has no OpenMP, so kernels run on one thread; install libomp, or name GCC in CC`);
       }
       return native;
@@ -30,5 +43,5 @@ export function selectBackend({ backend, threads }: BackendOptions, warn: (messa
   }
   if (backend === 'native') throw new InputError(`the native back end is not available: ${cause}; ${CURE}`);
   warn(`${cause}, so kernels run as JavaScript, many times slower; for the fast path ${CURE}`);
-  return jsBackend();
+  return keep([], jsBackend);
 }

@@ -1,0 +1,86 @@
+/** Real processes, stopped in every way. Resuming must give the very bytes of a run that was left alone. */
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, it } from 'vitest';
+import { inspect, run } from '../../src/index.js';
+import { contentsOf, quarkgrid, scratch, start } from '../support/cli.js';
+import { range } from '../support/plain-algebra.js';
+import { randomSource } from '../support/plain-random.js';
+
+const file = scratch();
+const runFile = file(
+  'job.yaml',
+  `{ lattice: 16x16, beta: 2, update: hmc, steps: 3, thermalize: 20, every: 10, count: 8, threads: 1, mass: 0.2,
+     measure: [pion, { trace: { method: hutchinson, error: 5, tol: 1e-5 } }] }`,
+);
+const reference = contentsOf((await run(runFile, { out: file('reference') })).folder);
+
+const entriesIn = (out) => (existsSync(out) ? readdirSync(out, { recursive: true }).length : 0);
+
+/** Starts the job, and waits until its folder has this many entries. So the moment does not depend on the machine's speed. */
+async function startedUpTo(out, entries, ...flags) {
+  const job = start(['run', runFile, '--out', out, ...flags]);
+  while (job.child.exitCode === null && entriesIn(out) < entries) await sleep(1);
+  return job;
+}
+
+async function expectToResume(out) {
+  expect((await quarkgrid(['run', runFile, '--out', out])).status).toBe(0);
+  expect(contentsOf(out)).toEqual(reference);
+}
+
+it('SIGKILL at 50 seeded moments', async () => {
+  const [random, entries] = [randomSource('kills'), entriesIn(file('reference'))];
+  const stages = [];
+  for (const k of range(50)) {
+    const out = file(`killed ${k}`);
+    const { child, ended } = await startedUpTo(out, Math.abs(random.real()) * (entries - 1));
+    await sleep(4 * Math.abs(random.real()));
+    child.kill('SIGKILL');
+    if ((await ended).signal === 'SIGKILL')
+      stages.push(existsSync(join(out, 'measurements')) ? 'measuring' : 'generating');
+    await run(runFile, { out });
+    expect(contentsOf(out), `kill ${k}`).toEqual(reference);
+  }
+  expect(new Set(stages).size).toBe(2);
+  expect(stages.length).toBeGreaterThan(40);
+});
+
+it.each([
+  ['SIGINT', 4],
+  ['SIGTERM', 15],
+])('%s stops at a safe point and says how to resume', async (signal, entries) => {
+  const out = file(signal);
+  const { child, ended } = await startedUpTo(out, entries);
+  child.kill(signal);
+  const { status, stderr } = await ended;
+  expect(status).toBe(1);
+  expect(stderr).toMatch(/stopped on request.*run the same command again to resume\n$/);
+  expect((await inspect(out)).problems).toEqual([]);
+  await expectToResume(out);
+});
+
+// The limit on the size of a file is in blocks of 512 bytes.
+it.each([
+  [0, /cannot write/],
+  [1, /cannot write .*history.csv/],
+  [8, /cannot write .*cfg_000030.h5/],
+])('a write that fails after %d blocks loses nothing', async (blocks, message) => {
+  const out = file(`full ${blocks}`);
+  const wrapper = ['sh', '-c', `ulimit -f ${blocks}; exec "$@"`, 'sh'];
+  const { status, stderr } = await quarkgrid(['run', runFile, '--out', out], { wrapper });
+  expect(status).toBe(1);
+  expect(stderr).toMatch(message);
+  expect(stderr).toMatch(/^quarkgrid: [^\n]*run the same command again\n$/);
+  await expectToResume(out);
+});
+
+it('a second writer is refused, until the first has died', async () => {
+  const out = file('contested');
+  const { child, ended } = await startedUpTo(out, 4, '--count', 100000);
+  const second = await quarkgrid(['run', runFile, '--out', out]).finally(() => child.kill('SIGKILL'));
+  await ended;
+  expect(second).toMatchObject({ status: 2, stderr: expect.stringContaining(`being written by process ${child.pid}`) });
+  expect((await quarkgrid(['run', runFile, '--out', out])).status).toBe(0);
+});
