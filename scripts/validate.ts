@@ -1,0 +1,24 @@
+/** The long checks against known physics. `npm run validate -- WORD…` runs those whose names hold every word. */
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Check } from './validation/check.js';
+import { plaquetteChecks } from './validation/plaquettes.js';
+import { referenceChecks } from './validation/reference-values.js';
+
+const words = process.argv.slice(2).map((word) => word.toLowerCase());
+const isChosen = ({ name }: Check): boolean => words.every((word) => name.toLowerCase().includes(word));
+const counts = { passed: 0, failed: 0, skipped: 0 };
+
+for (const { name, missing, run } of [...plaquetteChecks, ...referenceChecks].filter(isChosen)) {
+  const folder = mkdtempSync(join(tmpdir(), 'quarkgrid-validate-'));
+  const start = performance.now();
+  const verdict = missing ? undefined : await run(folder).catch((error) => ({ passed: false, text: String(error) }));
+  rmSync(folder, { recursive: true });
+  const outcome = verdict ? (verdict.passed ? 'passed' : 'failed') : 'skipped';
+  counts[outcome]++;
+  const seconds = ((performance.now() - start) / 1000).toFixed(0);
+  console.log(`${outcome.padEnd(7)} ${name}: ${verdict?.text ?? `needs ${missing}`} [${seconds} s]`);
+}
+console.log(`${counts.passed} passed, ${counts.failed} failed, ${counts.skipped} skipped`);
+process.exitCode = counts.failed > 0 || counts.passed === 0 ? 1 : 0;
