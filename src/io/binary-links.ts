@@ -14,6 +14,8 @@ import { damaged, writeAt } from './files.js';
 /** The number (site × 4 + μ) of the k-th link in the file. */
 export type LinkOrder = (k: number, lattice: Geometry) => number;
 
+const naturalOrder: LinkOrder = (k) => k;
+
 export interface Encoding {
   /** Where the array starts in the file. */
   readonly offset: number;
@@ -59,7 +61,7 @@ function inRuns(
   visit: (bytes: Buffer, offset: number, copy: (way: 'in' | 'out') => void) => void,
 ): void {
   const { lattice } = u.layout;
-  const { precision, rows, order = (k) => k } = encoding;
+  const { precision, rows, order = naturalOrder } = encoding;
   const allNumbers = new Int32Array(4 * SITES_PER_RUN);
   const allValues = new ARRAY_TYPES[precision](allNumbers.length * rows * 6);
   for (let first = 0; first < lattice.volume; first += SITES_PER_RUN) {

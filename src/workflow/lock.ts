@@ -40,11 +40,9 @@ export function lockFolder(folder: string): () => void {
   try {
     const locked = tryLock(descriptor);
     const holder = readFileSync(descriptor, 'utf8').trim();
-    if (!(locked ?? !mayBeRunning(holder))) {
+    if (locked === false || (locked === undefined && mayBeRunning(holder))) {
       const cure =
-        locked === undefined
-          ? `wait for it, or delete ${path} if it has ended`
-          : 'wait for it, or choose another --out';
+        locked === false ? 'wait for it, or choose another --out' : `wait for it, or delete ${path} if it has ended`;
       throw new InputError(`${folder} is being written by ${holder || 'another process'}; ${cure}`);
     }
     ftruncateSync(descriptor);

@@ -73,8 +73,8 @@ export class Series<Name extends ObservableName = ObservableName> {
     const { observable, configs, seconds } = this;
     const { fermion, own } = this.resolve(this.extents ?? []);
     const summary = OBSERVABLES[observable].summarise(configs);
-    const result = { ...madeBy, observable, parameters: { ...fermion, ...own }, ...summary, configs, seconds };
-    return result as unknown as MeasureResult<Name>;
+    const result: object = { ...madeBy, observable, parameters: { ...fermion, ...own }, ...summary, configs, seconds };
+    return result as MeasureResult<Name>;
   }
 }
 

@@ -1,5 +1,5 @@
 /** The quick part of what `npm run validate` checks for every solver and back end. */
-import { describe, expect, it } from 'vitest';
+import { describe, it } from 'vitest';
 import { measure } from '../../src/index.js';
 import { ONE_THREAD, scratch } from '../support/cli.js';
 import { expectClose } from '../support/fields.js';
