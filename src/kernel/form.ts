@@ -137,13 +137,14 @@ export function withLateLoads(body: Statement[]): Statement[] {
 }
 
 const ASSUMED_TRIP_COUNT = 8;
+const MEMORY_ACCESS_WEIGHT = 8;
 
-/** A rough number of instructions per item, enough to tell whether threads would pay. */
+/** A rough cost of one item, in arithmetic instructions, enough to tell whether threads would pay. */
 export function weight(body: Statement[]): number {
   let total = 0;
   for (const statement of body) {
     if ('body' in statement) total += weight(statement.body) * (statement.kind === 'for' ? ASSUMED_TRIP_COUNT : 1);
-    else total += 1;
+    else total += 'address' in statement && statement.address.lanes !== 'single' ? MEMORY_ACCESS_WEIGHT : 1;
   }
   return total;
 }

@@ -30,8 +30,9 @@ export type Summands = Real[] | void;
 export type Kernel<S extends Signature> = (count: number, args: HostValues<S>) => Float64Array;
 
 const MAX_CHUNKS = 256;
-/** Instructions that take a few microseconds: about what it costs to wake the other threads. */
-const CHUNK_WEIGHT = 8000;
+const CHUNK_WEIGHT = 20_000;
+/** Less work than this fits in one core's cache, and handing its data to another core would cost more than it saves. */
+const THREADED_WEIGHT = 900_000;
 
 function chunkCount(count: number, itemWeight: number): number {
   const worthwhile = 2 ** Math.floor(Math.log2(Math.max(1, (count * itemWeight) / CHUNK_WEIGHT)));
@@ -61,7 +62,8 @@ export function kernel<S extends Signature>(
   return (count, values) => {
     const { run, itemWeight, sums, partialSums } = prepare();
     const chunks = chunkCount(count, itemWeight);
-    const args: Argument[] = [count, chunks, chunks > 1 ? backend.threads : 1, partialSums];
+    const threads = chunks > 1 && count * itemWeight >= THREADED_WEIGHT ? backend.threads : 1;
+    const args: Argument[] = [count, chunks, threads, partialSums];
     parameters.pack(values, args, backend);
     run(...args);
     for (let k = 0; k < sums.length; k++) {

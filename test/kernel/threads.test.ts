@@ -18,16 +18,16 @@ const EXTENTS = [8, 8, 8, 8];
 const seed = Seed.of('threads');
 const bitsOf = ({ data }) => createHash('sha256').update(data).digest('hex');
 
-/** Small kernels stay on one thread and would agree trivially, so this back end notes which ones did not. */
+/** Small kernels stay on one thread and would agree trivially, so this back end threads all that have several chunks. */
 const threadedKernels = new Set();
 const twoThreads = selectBackend({ backend: 'native', threads: 2 }, () => {});
 const watched = {
   ...twoThreads,
   compile(program) {
     const run = twoThreads.compile(program);
-    return (count, chunks, threads, ...args) => {
-      if (threads > 1) threadedKernels.add(program.name);
-      run(count, chunks, threads, ...args);
+    return (count, chunks, _threads, ...args) => {
+      if (chunks > 1) threadedKernels.add(program.name);
+      run(count, chunks, 2, ...args);
     };
   },
 };
