@@ -182,7 +182,9 @@ export function hdf5Writer(h5: Hdf5): WriteFormat {
       });
       const { version, backend, parent, update, parameters } = provenance;
       const set = (name: string, value: unknown, dtype?: string): void => {
-        if (typeof value === 'string' || typeof value === 'number') file.create_attribute(name, value, [], dtype);
+        if (typeof value === 'number') file.create_attribute(name, value, [], dtype);
+        // Text of variable length would lie outside HDF5's checksums, where damage can hang the library.
+        if (typeof value === 'string') file.create_attribute(name, value, [], `S${Buffer.byteLength(value) + 1}`);
       };
       set('format_version', FORMAT_VERSION, '<i');
       set('quarkgrid_version', version);

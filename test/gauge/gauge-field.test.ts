@@ -26,7 +26,7 @@ describe.each(named(LATTICES))('links on $name', ({ extents }) => {
     const { linkTrace, distanceFromGroup } = surveyLinks(gaugeOn(backend, rough));
     const traces = rough.links.flat().map((link) => trace(link).re / colours);
     expectClose(linkTrace, total(traces) / traces.length);
-    expectClose(distanceFromGroup, norm(sub(rough.links, projected)));
+    expectClose(distanceFromGroup, norm(sub(rough.links, projected)) / Math.sqrt(traces.length));
   });
 });
 

@@ -15,7 +15,7 @@ ahead = lambda field, mu: np.roll(field, -1, axis=d - 1 - mu)
 path = lambda mu, nu: link(mu) @ ahead(link(nu), mu)
 loops = [(path(mu, nu) * path(nu, mu).conj()).sum(axis=(-1, -2)).real for mu in range(d) for nu in range(mu)]
 print(json.dumps(dict(dtype=str(u.dtype), shape=u.shape, chunks=links.chunks, fletcher32=links.fletcher32,
-  plaquette=np.mean(loops) / u.shape[-1], stated=links.file.attrs['plaquette'], group=links.file.attrs['group'])))`;
+  plaquette=np.mean(loops) / u.shape[-1], stated=links.file.attrs['plaquette'], group=links.file.attrs['group'].decode())))`;
 
 /** Rewrites /links, with `u` as the array in the arguments of create_dataset. */
 function rewritten(source, name, args) {

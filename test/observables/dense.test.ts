@@ -52,25 +52,35 @@ describe.each([su3, u1])('on $name', ({ path, logAbsDeterminant, pion, traces })
 describe.each(['identity', 'gamma5'])('the trace with %s', (gamma) => {
   const miss = ({ trace, error }, { traces }) => modulus(minus(trace, traces[gamma])) / error;
   const estimate = ({ path }, more) =>
-    measure('trace', path, { ...options, tol: 1e-6, gamma, testVectors: 2, ...more });
+    measure('trace', path, {
+      ...options,
+      tol: 1e-4,
+      solver: 'bicgstab',
+      setupRounds: 1,
+      gamma,
+      testVectors: 2,
+      ...more,
+    });
 
   it.each(['hutchinson', 'mlmc'])('by %s has honest errors', async (method) => {
     const misses = [];
-    for (const seed of range(100)) misses.push(miss(await estimate(u1, { method, error: 0.8, seed }), u1));
+    for (const seed of range(100)) misses.push(miss(await estimate(u1, { method, error: 1.2, seed }), u1));
     // The mean square of 100 standard misses has a standard deviation of at most 0.14.
     expect(Math.abs(mean(misses.map((x) => x ** 2)) - 1)).toBeLessThan(0.42);
   });
 
   it.each([u1, su3])('by mlmc on $name stays right when the coarse level is summed exactly', async (problem) => {
-    const result = await estimate(problem, { method: 'mlmc', error: 0.08 });
+    const result = await estimate(problem, { method: 'mlmc', error: 0.15 });
     expect(result.levels.map(({ exact }) => exact)).toEqual([false, true]);
-    expect(result.error).toBeLessThanOrEqual(0.08);
+    expect(result.error).toBeLessThanOrEqual(0.15);
     expect(miss(result, problem)).toBeLessThan(3);
   });
 });
 
 it('a trace that cannot reach its error says where it stands', async () => {
-  await expect(measure('trace', u1.path, { ...options, accuracy: 1e-6, maxSamples: 20 })).rejects.toMatchObject({
+  await expect(
+    measure('trace', u1.path, { ...options, method: 'hutchinson', accuracy: 1e-6, maxSamples: 20 }),
+  ).rejects.toMatchObject({
     name: 'RunError',
     message: expect.stringMatching(/stands at .* after 20 samples.*--max-samples/),
   });

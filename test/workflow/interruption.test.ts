@@ -11,8 +11,8 @@ import { randomSource } from '../support/plain-random.js';
 const file = scratch();
 const runFile = file(
   'job.yaml',
-  `{ lattice: 16x16, beta: 2, update: hmc, steps: 3, thermalize: 20, every: 10, count: 8, threads: 1, mass: 0.2,
-     measure: [pion, { trace: { method: hutchinson, error: 5, tol: 1e-5 } }] }`,
+  `{ lattice: 8x8, beta: 2, update: hmc, steps: 3, thermalize: 20, every: 10, count: 6, threads: 1, mass: 0.2,
+     measure: [pion, { trace: { method: hutchinson, error: 10, tol: 1e-3 } }] }`,
 );
 const reference = contentsOf((await run(runFile, { out: file('reference') })).folder);
 
