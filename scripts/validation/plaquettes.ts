@@ -18,7 +18,6 @@ const TABLE: [number[], number, Record<string, number[]>][] = [
 ];
 
 const THERMALIZE = 500;
-/** Coarse enough that the accept step matters. */
 const TRAJECTORY = { tau: 2, steps: 6 };
 
 export const plaquetteChecks: Check[] = TABLE.flatMap(([lattice, every, values]) =>

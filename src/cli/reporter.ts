@@ -1,9 +1,13 @@
 /** Progress and warnings on standard error: a bar with a time estimate on a terminal, and pino's JSON lines otherwise. */
-import { SingleBar } from 'cli-progress';
+import { createRequire } from 'node:module';
+import type * as CliProgress from 'cli-progress';
 import type { Logger } from 'pino';
 import pino from 'pino';
-import pretty from 'pino-pretty';
+import type { build as Pretty } from 'pino-pretty';
 import type { Controls, Progress } from '../workflow/job.js';
+
+/** What only a terminal needs is loaded only there, which shortens every start in a script. */
+const load = createRequire(import.meta.url);
 
 const SECONDS_BETWEEN_LOGS = 5;
 
@@ -23,9 +27,11 @@ export class Reporter {
   private readonly terminal = process.stderr.isTTY;
   private readonly log: Logger = pino(
     { base: null, timestamp: pino.stdTimeFunctions.isoTime },
-    this.terminal ? pretty({ destination: 2, sync: true, ignore: 'time' }) : pino.destination({ dest: 2, sync: true }),
+    this.terminal
+      ? (load('pino-pretty') as typeof Pretty)({ destination: 2, sync: true, ignore: 'time' })
+      : pino.destination({ dest: 2, sync: true }),
   );
-  private bar: SingleBar | undefined;
+  private bar: CliProgress.SingleBar | undefined;
   private task: Task | undefined;
 
   readonly controls: Controls = {
@@ -53,6 +59,7 @@ export class Reporter {
           linewrap: true,
           clearOnComplete: true,
         };
+        const { SingleBar } = load('cli-progress') as typeof CliProgress;
         this.bar = new SingleBar({ format: '{name} {bar} {percentage}% {left}', ...style });
         this.bar.start(1, fraction, payload);
       }

@@ -60,12 +60,12 @@ export function withStoppedClock(write: () => void): void {
   }
 }
 
-/** One index of a dataset's first axis, as little-endian bytes in the library's own memory. */
+/** A box of a dataset, whole along all axes but the first two, as little-endian bytes in the library's own memory. */
 export interface Slab {
   /** Any call into the library may move its memory, so take this afresh after each. */
   bytes(): Buffer;
-  read(index: number): void;
-  write(index: number): void;
+  read(corner: [number, number]): void;
+  write(corner: [number, number]): void;
 }
 
 /** h5wasm's own accessors make a JavaScript array of every compound element, which is some hundred times slower. */
@@ -77,17 +77,17 @@ export function withSlab(
   use: (slab: Slab) => void,
 ): void {
   const address = Module._malloc(byteLength);
-  if (!address) throw new Error(`a time slice of ${byteLength} bytes is more than the HDF5 library can hold`);
-  const count = [1, ...shape.slice(1)].map(BigInt);
-  const selection = (index: number): Parameters<typeof Module.get_dataset_data> => {
-    const offset = shape.map((_, axis) => BigInt(axis === 0 ? index : 0));
+  if (!address) throw new Error(`a chunk of ${byteLength} bytes is more than the HDF5 library can hold`);
+  const count = shape.map(BigInt);
+  const selection = (corner: number[]): Parameters<typeof Module.get_dataset_data> => {
+    const offset = shape.map((_, axis) => BigInt(corner.at(axis) ?? 0));
     return [dataset.file_id, dataset.path, count, offset, shape.map(() => 1n), BigInt(address)];
   };
   try {
     use({
       bytes: () => Buffer.from(Module.HEAPU8.buffer, address, byteLength),
-      read: (index) => void Module.get_dataset_data(...selection(index)),
-      write: (index) => void Module.set_dataset_data(...selection(index)),
+      read: (corner) => void Module.get_dataset_data(...selection(corner)),
+      write: (corner) => void Module.set_dataset_data(...selection(corner)),
     });
   } finally {
     Module._free(address);

@@ -4,12 +4,13 @@
  */
 import { crc32 } from 'node:zlib';
 import type * as H5 from 'h5wasm/node';
-import { product } from '../collections.js';
+import { product, tabulate } from '../collections.js';
 import { InputError } from '../errors.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
 import { groupOf } from '../gauge/gauge-field.js';
 import { groupIn } from '../gauge/group.js';
 import { copyLinks } from '../gauge/numbered-links.js';
+import type { RealArray } from '../kernel/backend.js';
 import { ARRAY_TYPES } from '../kernel/backend.js';
 import type { Precision } from '../kernel/form.js';
 import { FORMAT_VERSION } from '../version.js';
@@ -34,25 +35,33 @@ function shapeOf(extents: readonly number[]): number[] {
   return [...extents.toReversed(), extents.length, colours, colours];
 }
 
-/** Calls `visit` for each time slice, with a way to copy its links into or out of the slab. Returns the CRC-32 of all. */
-function forSlices(
+/** The library holds several copies of a chunk at once, so a time slice larger than this is cut along z. */
+const MAX_CHUNK_BYTES = 2 ** 23;
+
+/** The shape of one time slice, or of an equal part of one that is at least `minPlanes` thick. */
+function chunkOf([, planes, ...plane]: number[], minPlanes = 1): number[] {
+  const divisors = tabulate(planes, (k) => k + 1).filter((k) => planes % k === 0 && k >= Math.min(planes, minPlanes));
+  return [1, divisors.findLast((k) => 16 * k * product(plane) <= MAX_CHUNK_BYTES) ?? divisors[0], ...plane];
+}
+
+/** Calls `visit` for each chunk, with a way to copy its links into or out of the slab. Returns the CRC-32 of all. */
+function forChunks(
   h5: Hdf5,
   links: H5.Dataset,
   u: GaugeField,
   precision: Precision,
-  visit: (slab: Slab, t: number, copy: (way: 'in' | 'out') => void) => void,
+  visit: (slab: Slab, corner: [number, number], copy: (way: 'in' | 'out') => void) => void,
 ): string {
-  const { extents, volume, timeExtent, dimension } = u.layout.lattice;
-  const [shape, Values] = [shapeOf(extents), ARRAY_TYPES[precision]];
-  const numbers = new Int32Array((volume / timeExtent) * dimension);
-  const length = 2 * product(shape.slice(1));
+  const [shape, Values] = [shapeOf(u.layout.lattice.extents), ARRAY_TYPES[precision]];
+  const chunk = chunkOf(shape, links.metadata.chunks?.[1]);
+  const [numbers, length] = [new Int32Array(product(chunk.slice(0, -2))), 2 * product(chunk)];
   let checksum = 0;
-  withSlab(h5, links, shape, length * Values.BYTES_PER_ELEMENT, (slab) => {
-    for (let t = 0; t < timeExtent; t++) {
-      for (let k = 0; k < numbers.length; k++) numbers[k] = t * numbers.length + k;
-      visit(slab, t, (way) =>
-        copyLinks(way, u, numbers, new Values(slab.bytes().buffer as ArrayBuffer, slab.bytes().byteOffset, length)),
-      );
+  withSlab(h5, links, chunk, length * Values.BYTES_PER_ELEMENT, (slab) => {
+    const values = (): RealArray => new Values(slab.bytes().buffer as ArrayBuffer, slab.bytes().byteOffset, length);
+    for (let plane = 0; plane < shape[0] * shape[1]; plane += chunk[1]) {
+      const first = (plane / chunk[1]) * numbers.length;
+      for (let k = 0; k < numbers.length; k++) numbers[k] = first + k;
+      visit(slab, [Math.floor(plane / shape[1]), plane % shape[1]], (way) => copyLinks(way, u, numbers, values()));
       checksum = crc32(slab.bytes(), checksum);
     }
   });
@@ -138,8 +147,8 @@ export function hdf5Reader(h5: Hdf5): OpenFormat {
       readInto: (u) => ({
         stored: checksum,
         computed: reading((file) =>
-          forSlices(h5, linksOf(h5, file, path), u, header.precision, (slab, t, copy) => {
-            slab.read(t);
+          forChunks(h5, linksOf(h5, file, path), u, header.precision, (slab, corner, copy) => {
+            slab.read(corner);
             copy('in');
           }),
         ),
@@ -154,7 +163,7 @@ function createLinks(h5: Hdf5, file: H5.File, shape: number[], precision: Precis
   const layout = {
     shape: sizes(0),
     maxshape: sizes(shape[0]),
-    chunks: sizes(1),
+    chunks: chunkOf(shape).map(BigInt),
     compression: FLETCHER32,
     compression_opts: [],
     track_order: false,
@@ -176,9 +185,9 @@ export function hdf5Writer(h5: Hdf5): WriteFormat {
   const write: WriteFormat = (path, u, { precision, plaquette, provenance }) =>
     withHdf5File(h5, path, 'w', (file) => {
       const links = createLinks(h5, file, shapeOf(u.layout.lattice.extents), precision);
-      const checksum = forSlices(h5, links, u, precision, (slab, t, copy) => {
+      const checksum = forChunks(h5, links, u, precision, (slab, corner, copy) => {
         copy('out');
-        slab.write(t);
+        slab.write(corner);
       });
       const { version, backend, parent, update, parameters } = provenance;
       const set = (name: string, value: unknown, dtype?: string): void => {

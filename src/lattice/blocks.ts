@@ -37,7 +37,7 @@ const blockTables = memoize((layout: Layout): BlockTables => {
   for (const parity of [0, 1]) {
     for (const block of leadingBlocks) {
       starts.push(
-        starts[starts.length - 1] + tiling.sitesOf(block).filter((site) => lattice.parity(site) === parity).length,
+        starts[starts.length - 1] + [...tiling.sitesOf(block)].filter((site) => lattice.parity(site) === parity).length,
       );
     }
   }
@@ -47,7 +47,8 @@ const blockTables = memoize((layout: Layout): BlockTables => {
   });
   const coarse = coarseLayoutOf(layout);
   const coarseCells = leadingBlocks.flatMap((block) => {
-    const slot = layout.slotOfSite[tiling.sitesOf(block)[0]];
+    const [corner] = tiling.sitesOf(block);
+    const slot = layout.slotOfSite[corner];
     return tabulate(lanes, (lane) => coarse.slotOfSite[tiling.blockOf(layout.siteInSlot[slot + lane])]);
   });
   return { starts: Int32Array.from(starts), exits, coarseCells: Int32Array.from(coarseCells) };

@@ -4,7 +4,7 @@ import { product } from '../collections.js';
 export class Geometry {
   readonly dimension: number;
   readonly volume: number;
-  private readonly strides: number[];
+  readonly strides: number[];
 
   constructor(readonly extents: readonly number[]) {
     this.dimension = extents.length;

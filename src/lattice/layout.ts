@@ -2,7 +2,7 @@
  * How a lattice's sites lie in memory. A *cell* is the sites that share a vector (see lane-group.ts), and a *slot* is
  * cell × lanes + lane. Even cells come first, then odd ones; within a parity, cells go block by block.
  */
-import { memoize, tabulate } from '../collections.js';
+import { memoize } from '../collections.js';
 import type { Backend } from '../kernel/backend.js';
 import type { Precision } from '../kernel/form.js';
 import type { Target } from '../kernel/kernel.js';
@@ -35,7 +35,7 @@ export class Layout implements Target {
   readonly evenCells: number;
   readonly tiling: Tiling;
   /** The blocks that lie in lane 0, in storage order. */
-  readonly leadingBlocks: number[] = [];
+  readonly leadingBlocks: number[];
   /** The site in each slot, and the slot of each site. */
   readonly siteInSlot: Int32Array;
   readonly slotOfSite: Int32Array;
@@ -57,39 +57,34 @@ export class Layout implements Target {
     this.laneAddition = additionTable(lattice, group);
 
     const translations = group.map((g) => lattice.coordinates(g));
-    const [even, odd] = this.leadingSites(translations);
-    this.evenCells = even.length;
+    this.leadingBlocks = this.tiling.firstOfEachOrbit(translations);
     this.siteInSlot = new Int32Array(lattice.volume);
-    this.slotOfSite = new Int32Array(lattice.volume);
-    const leaders = even.concat(odd);
-    leaders.forEach((leader, cell) =>
-      translations.forEach((t, lane) => {
-        const [site, slot] = [lattice.translate(leader, t), cell * this.lanes + lane];
-        this.siteInSlot[slot] = site;
-        this.slotOfSite[site] = slot;
-      }),
-    );
+    this.slotOfSite = new Int32Array(lattice.volume).fill(-1);
+    this.evenCells = this.placeSites(translations, 0, 0);
+    this.placeSites(translations, 1, this.evenCells);
+
     const directions = 2 * lattice.dimension;
-    this.neighbours = new Int32Array((this.cells + 1) * directions).map(
-      (_, k) => this.slotOfSite[neighbourOf(lattice, leaders[Math.floor(k / directions) % this.cells], k % directions)],
-    );
+    this.neighbours = new Int32Array((this.cells + 1) * directions);
+    for (let k = 0; k < this.neighbours.length; k++) {
+      const leader = this.siteInSlot[(Math.floor(k / directions) % this.cells) * this.lanes];
+      this.neighbours[k] = this.slotOfSite[neighbourOf(lattice, leader, k % directions)];
+    }
   }
 
-  /** The sites of lane 0, by parity: the first of each orbit, going through the blocks colour by colour. */
-  private leadingSites(translations: number[][]): number[][] {
-    const { lattice, tiling } = this;
-    const leaders: number[][] = [[], []];
-    const taken = new Uint8Array(lattice.volume);
-    const colours = tabulate(tiling.coarse.volume, (block) => tiling.colour(block));
-    for (const block of [...colours.keys()].sort((a, b) => colours[a] - colours[b])) {
-      for (const site of tiling.sitesOf(block)) {
-        if (taken[site]) continue;
-        if (this.leadingBlocks.at(-1) !== block) this.leadingBlocks.push(block);
-        leaders[lattice.parity(site)].push(site);
-        for (const t of translations) taken[lattice.translate(site, t)] = 1;
+  /** Gives each orbit of one parity a cell, with its first site in lane 0. Returns the cell after the last. */
+  private placeSites(translations: number[][], parity: number, firstCell: number): number {
+    const { lattice, tiling, leadingBlocks } = this;
+    let slot = firstCell * this.lanes;
+    for (const block of leadingBlocks) {
+      for (const leader of tiling.sitesOf(block)) {
+        if (this.slotOfSite[leader] >= 0 || lattice.parity(leader) !== parity) continue;
+        for (const t of translations) {
+          this.siteInSlot[slot] = lattice.translate(leader, t);
+          this.slotOfSite[this.siteInSlot[slot]] = slot++;
+        }
       }
     }
-    return leaders;
+    return slot / this.lanes;
   }
 
   firstCell(region: Region): number {

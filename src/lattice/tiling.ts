@@ -1,5 +1,5 @@
 /** A lattice cut into equal blocks, coloured so that no two blocks of one colour touch. */
-import { sum } from '../collections.js';
+import { sum, tabulate } from '../collections.js';
 import { Geometry } from './geometry.js';
 
 export class Tiling {
@@ -30,9 +30,22 @@ export class Tiling {
     return this.coarse.site(this.block.extents.map((size, mu) => Math.floor(this.fine.coordinate(site, mu) / size)));
   }
 
-  sitesOf(block: number): number[] {
+  *sitesOf(block: number): Generator<number, void> {
     const corner = this.fine.site(this.coarse.coordinates(block).map((x, mu) => x * this.block.extents[mu]));
-    return Array.from({ length: this.block.volume }, (_, k) => this.fine.translate(corner, this.block.coordinates(k)));
+    for (let k = 0; k < this.block.volume; k++) {
+      let site = corner;
+      for (let mu = 0; mu < this.fine.dimension; mu++) site += this.block.coordinate(k, mu) * this.fine.strides[mu];
+      yield site;
+    }
+  }
+
+  /** The first of each set of blocks that these translations take into one another, colour by colour. */
+  firstOfEachOrbit(translations: readonly (readonly number[])[]): number[] {
+    const blocks = tabulate(this.coarse.volume, (block) => block).filter((block) => {
+      const [corner] = this.sitesOf(block);
+      return translations.every((t) => this.blockOf(this.fine.translate(corner, t)) >= block);
+    });
+    return blocks.sort((a, b) => this.colour(a) - this.colour(b));
   }
 
   /** Whether a translation takes every block to a block of the same colour. */

@@ -1,7 +1,11 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { hotStart } from '../../src/gauge/gauge-field.js';
 import { surveyLinks } from '../../src/gauge/link-checks.js';
 import { convert } from '../../src/index.js';
+import { writeConfiguration } from '../../src/io/write-configuration.js';
+import { Seed } from '../../src/random/seed.js';
+import { native } from '../support/backends.js';
 import { ONE_THREAD, refusal, scratch } from '../support/cli.js';
 import { expectClose } from '../support/fields.js';
 import { FORMATS, load, save } from '../support/files.js';
@@ -49,6 +53,12 @@ describe('convert', () => {
     expect(existsSync(out)).toBe(false);
     expect(readdirSync(file()).filter((name) => name.startsWith('.'))).toEqual([]);
   });
+});
+
+it('a time slice too large for one chunk keeps its links', async () => {
+  const large = hotStart(native, [32, 32, 18, 2], Seed.of('large'));
+  await writeConfiguration(file('large'), large, { version: 'test', backend: 'native', parent: 'hot' });
+  expectClose((await load(file('large'))).links, large, 0);
 });
 
 describe('links off the group', () => {

@@ -81,7 +81,7 @@ it('a tiling numbers its blocks in the natural order, and no two of one colour t
   check(tilings, ({ extents, block }) => {
     const tiling = new Tiling(new Geometry(extents), block);
     const blocks = blocksOf(extents, block);
-    expect(blocks.map((_, b) => tiling.sitesOf(b))).toEqual(blocks);
+    expect(blocks.map((_, b) => [...tiling.sitesOf(b)])).toEqual(blocks);
     expect(blocks.every((sites, b) => sites.every((x) => tiling.blockOf(x) === b))).toBe(true);
     expect(blocks.every((_, b) => tiling.colour(b) < tiling.colours)).toBe(true);
     const clashes = (a, b) => a !== b && tiling.colour(a) === tiling.colour(b);
