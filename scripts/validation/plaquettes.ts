@@ -2,7 +2,7 @@
 import { generate } from '../../src/index.js';
 import { estimateMean } from '../../src/statistics/autocorrelation.js';
 import { Ensemble } from '../../src/workflow/ensemble.js';
-import { readHistory } from '../../src/workflow/history.js';
+import { History } from '../../src/workflow/history.js';
 import type { Check } from './check.js';
 import { allOf, withinThreeSigma } from './check.js';
 
@@ -29,7 +29,7 @@ export const plaquetteChecks: Check[] = TABLE.flatMap(([lattice, every, values])
         const { plaquette, acceptance } = await generate({ ...chain, out });
         const verdicts = [withinThreeSigma('P', plaquette ?? { mean: NaN, error: null }, expected)];
         if (update === 'hmc') {
-          const rows = readHistory(new Ensemble(out).historyFile, THERMALIZE + every).slice(THERMALIZE);
+          const rows = new History(new Ensemble(out).historyFile).rows(THERMALIZE + every).slice(THERMALIZE);
           verdicts.push(
             withinThreeSigma('exp(−ΔH)', estimateMean(rows.map(({ deltaH = NaN }) => Math.exp(-deltaH))), [1]),
           );

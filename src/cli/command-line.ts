@@ -3,6 +3,7 @@ import type { Argv } from 'yargs';
 import yargs from 'yargs';
 import { InputError } from '../errors.js';
 import { VERSION } from '../version.js';
+import { Ensemble, isFolder } from '../workflow/ensemble.js';
 import type { CommandName, OptionTable } from '../workflow/options.js';
 import { COMMAND_OPTIONS } from '../workflow/options.js';
 import { kebabCase, layered, parseOptions, suggestion } from '../workflow/parse-options.js';
@@ -79,7 +80,7 @@ function requireOperands(name: CommandName, given: string[]): void {
 
 /** Returns nothing if all that was asked for is help or the version, which it has printed. */
 export async function parseCommandLine(args: string[]): Promise<Invocation | undefined> {
-  const [first = '--help', ...rest] = args;
+  const [first = '--help', ...rest] = args[0] === 'measure' && args[1] === 'trace' ? args.slice(1) : args;
   if (['--help', '-h', 'help', '--version'].includes(first)) {
     await showOverview([first === '--version' ? first : '--help']);
     return undefined;
@@ -97,6 +98,8 @@ export async function parseCommandLine(args: string[]): Promise<Invocation | und
   const entries = Object.entries(parsed)
     .filter(([key]) => !OWN_KEYS.includes(key))
     .map(([key, value]) => ({ key, label: `--${key}`, value: command.expand?.(key, value) ?? value }));
+  const empty = entries.find(({ value }) => /^--[a-z]/.test(String(value)));
+  if (empty) throw new InputError(`${empty.label} has no value; see --help`);
   const flags = parseOptions(table, entries, ['json', 'help']);
   requireOperands(name, operands);
   if (operands.length > 0 && command.operands.includes('run-file') && 'run-file' in parsed) {
@@ -104,6 +107,7 @@ export async function parseCommandLine(args: string[]): Promise<Invocation | und
   }
   // `run` reads its file itself, since flags win over the entries of its `measure` list too.
   const runFile = (name === 'generate' ? operands.at(0) : undefined) ?? (parsed['run-file'] as string | undefined);
-  const options = layered(table, runFile === undefined ? {} : readRunFile(runFile).options, flags);
+  const path = runFile !== undefined && isFolder(runFile) ? new Ensemble(runFile).runFile : runFile;
+  const options = layered(table, path === undefined ? {} : readRunFile(path).options, flags);
   return { command, operands, options, json: parsed.json === true };
 }

@@ -1,13 +1,13 @@
 /** Results as tables for people. */
-import type { Complex } from '../dense/complex.js';
 import { formatExtents } from '../lattice/geometry.js';
 import { formatBytes } from '../lattice/limits.js';
 import type { Estimate } from '../statistics/autocorrelation.js';
-import { formatWithError } from '../statistics/format.js';
+import { formatComplex, formatWithError } from '../statistics/format.js';
 import type { Chain } from '../workflow/chain.js';
 import type { Diagnosis } from '../workflow/doctor.js';
 import type { GenerateResult } from '../workflow/generate.js';
-import type { ConfigurationReport, EnsembleReport } from '../workflow/inspect.js';
+import type { ConfigurationReport } from '../workflow/inspect.js';
+import type { EnsembleReport } from '../workflow/inspect-ensemble.js';
 import type { FermionParameters } from '../workflow/inverter.js';
 import type { MeasureResult } from '../workflow/measure.js';
 import { kebabCase } from '../workflow/parse-options.js';
@@ -36,10 +36,6 @@ const rounded = (value: number, digits = 3): number => Number(value.toPrecision(
 const percent = (fraction: number | null): Cell => (fraction === null ? null : `${(100 * fraction).toFixed(1)} %`);
 const estimate = ({ mean, error }: Pick<Estimate, 'mean' | 'error'>): string => formatWithError(mean, error);
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
-
-function complex({ re, im }: Complex, error: number | null = null): string {
-  return `${formatWithError(re, error)} ${im < 0 ? '-' : '+'} ${formatWithError(Math.abs(im), error)}i`;
-}
 
 function chain({ group, lattice, beta, update, seed }: Chain): string {
   return `${group === 'su3' ? 'SU(3)' : 'U(1)'} on ${formatExtents(lattice)}, beta ${beta}, ${update}, seed ${seed}`;
@@ -80,13 +76,13 @@ export function measured(result: MeasureResult): string {
   const { method, gamma } = result.parameters;
   const lines = [
     heading(`trace by ${method}`),
-    `tr ${gamma === 'gamma5' ? 'gamma5 ' : ''}D^-1 = ${complex(result.trace, result.error)}`,
+    `tr ${gamma === 'gamma5' ? 'gamma5 ' : ''}D^-1 = ${formatComplex(result.trace, result.error)}`,
   ];
   if (result.configs.length === 1 && method !== 'exact') {
     const levels = result.levels.map(({ dimension, trace, error, exact, samples, variance, cost }, l) => [
       l + 1,
       dimension,
-      complex(trace, error),
+      formatComplex(trace, error),
       exact ? 'exact' : samples,
       rounded(variance),
       rounded(cost / 1e6),
@@ -120,7 +116,7 @@ export function configuration(report: ConfigurationReport): string {
     ['plaquette', report.plaquette.toFixed(12)],
     ['temporal plaquette', report.temporalPlaquette.toFixed(12)],
     ['link trace', report.linkTrace.toFixed(12)],
-    ['Polyakov loop', complex(report.polyakovLoop)],
+    ['Polyakov loop', formatComplex(report.polyakovLoop)],
     ['checksum', checksum ? `${checksum.computed} (${verdict})` : 'the format has none'],
     [
       'made by',
@@ -136,7 +132,7 @@ export function ensemble(report: EnsembleReport): string {
   return table([
     ['ensemble', parameters ? chain(parameters) : lattice && formatExtents(lattice)],
     ['verified', `${counted(configs.length, 'configuration')}${complete ? '' : ', short of the count asked for'}`],
-    ['measurements', report.measurements],
+    ['measurements', report.measurementCount],
     ['plaquette', plaquette === null ? null : estimate({ mean: plaquette, error: plaquetteError })],
     ['acceptance', parameters?.update === 'heatbath' ? null : percent(report.acceptance)],
     ...(problems.length > 0 ? problems : ['none']).map((problem) => ['problem', problem]),

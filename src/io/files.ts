@@ -3,6 +3,7 @@ import {
   closeSync,
   fsyncSync,
   openSync,
+  readdirSync,
   readSync,
   renameSync,
   rmSync,
@@ -51,9 +52,10 @@ export class InputFile {
   ) {}
 
   static open(path: string): InputFile {
+    if (typeof path !== 'string') throw new InputError('a path must be a string; convert a URL with fileURLToPath');
     try {
       const status = statSync(path);
-      if (!status.isFile()) throw new Error('it is not a regular file');
+      if (!status.isFile()) throw new Error(status.isDirectory() ? 'it is a folder' : 'it is not a regular file');
       return new InputFile(path, status.size, openSync(path, 'r'));
     } catch (error) {
       throw new InputError(`cannot read ${path}: ${causeOf(error)}; check the path`);
@@ -124,6 +126,13 @@ export function writeFailure(path: string, error: unknown): RunError {
 
 export function isTemporaryName(name: string): boolean {
   return /^\..+\.\d+\.tmp$/.test(name);
+}
+
+/** Removes what earlier writers of this file left behind when they were killed. */
+export function removeUnfinished(path: string): void {
+  for (const name of readdirSync(dirname(path)).filter(isTemporaryName)) {
+    if (name.replace(/\d+\.tmp$/, '') === `.${basename(path)}.`) rmSync(join(dirname(path), name), { force: true });
+  }
 }
 
 /** Has `write` fill a temporary file, then syncs and renames it. */

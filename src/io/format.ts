@@ -17,6 +17,8 @@ export interface Provenance {
   /** Its place in the Markov chain, and the options that define the chain, where they are known. */
   readonly update?: number;
   readonly parameters?: Readonly<Record<string, unknown>>;
+  /** Of the rows of the ensemble's history up to that update. */
+  readonly historyCrc32?: string;
 }
 
 /** A mean that a header states, to be held against the links. */

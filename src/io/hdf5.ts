@@ -14,6 +14,7 @@ import type { RealArray } from '../kernel/backend.js';
 import { ARRAY_TYPES } from '../kernel/backend.js';
 import type { Precision } from '../kernel/form.js';
 import { FORMAT_VERSION } from '../version.js';
+import type { InputFile } from './files.js';
 import { damaged, DamageError } from './files.js';
 import type { Claim, OpenFormat, Provenance, WriteFormat } from './format.js';
 import { hex, requireKnownVersion } from './format.js';
@@ -21,13 +22,19 @@ import type { Hdf5, Slab } from './hdf5-library.js';
 import { hdf5Cause, withHdf5File, withSlab, withStoppedClock } from './hdf5-library.js';
 
 const SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n', 'latin1');
-const FLETCHER32 = 3;
+const [SHUFFLE, FLETCHER32] = [2, 3];
+/** No deflated data shrinks by more. */
+const BEST_COMPRESSION = 1032;
 /** Higher numbers are plug-ins. */
 const LAST_BUILT_IN_FILTER = 255;
 const FLOAT_CLASS = 1;
 
-export function isHdf5(head: Buffer): boolean {
-  return head.subarray(0, SIGNATURE.length).equals(SIGNATURE);
+/** The signature may follow a user's block of 512 bytes, or twice that, and so on. */
+export function isHdf5(file: InputFile): boolean {
+  for (let at = 0; at + SIGNATURE.length <= file.size; at = Math.max(512, 2 * at)) {
+    if (file.read(at, SIGNATURE.length).equals(SIGNATURE)) return true;
+  }
+  return false;
 }
 
 function shapeOf(extents: readonly number[]): number[] {
@@ -75,8 +82,8 @@ function linksOf(h5: Hdf5, file: H5.File, path: string): H5.Dataset {
   return links;
 }
 
-function describeLinks(links: H5.Dataset, path: string): { extents: number[]; precision: Precision } {
-  const { compound_type: compound, size } = links.metadata;
+function describeLinks(links: H5.Dataset, input: InputFile): { extents: number[]; precision: Precision } {
+  const [{ path }, { compound_type: compound, size }] = [input, links.metadata];
   const shape = links.shape ?? [];
   const extents = shape.slice(0, -3).reverse();
   if (![2, 4].includes(extents.length) || shapeOf(extents).join() !== shape.join()) {
@@ -101,6 +108,8 @@ function describeLinks(links: H5.Dataset, path: string): { extents: number[]; pr
   const filter = links.filters.find(({ id }) => id > LAST_BUILT_IN_FILTER);
   if (filter)
     throw new DamageError(`${path}: /links is compressed with ${filter.name}`, 'store it with gzip, or plain');
+  const isCompressed = links.filters.some(({ id }) => id !== FLETCHER32 && id !== SHUFFLE);
+  input.requireSize(Math.floor((size * product(shape)) / (isCompressed ? BEST_COMPRESSION : 1)));
   return { extents, precision: size === 8 ? 'single' : 'double' };
 }
 
@@ -119,6 +128,7 @@ function readAttributes(
     backend: text('backend'),
     parent: text('parent'),
     ...('update' in attrs && { update: number('update') }),
+    ...('history_crc32' in attrs && { historyCrc32: text('history_crc32') }),
     ...('parameters' in attrs && { parameters: JSON.parse(text('parameters')) as Record<string, unknown> }),
   };
   return {
@@ -129,7 +139,8 @@ function readAttributes(
 }
 
 export function hdf5Reader(h5: Hdf5): OpenFormat {
-  return ({ path }) => {
+  return (input) => {
+    const { path } = input;
     const reading = <T>(use: (file: H5.File) => T): T => {
       try {
         return withHdf5File(h5, path, 'r', use);
@@ -139,7 +150,7 @@ export function hdf5Reader(h5: Hdf5): OpenFormat {
     };
     const { checksum, ...header } = reading((file) => ({
       ...readAttributes(file, path),
-      ...describeLinks(linksOf(h5, file, path), path),
+      ...describeLinks(linksOf(h5, file, path), input),
     }));
     return {
       format: 'hdf5',
@@ -189,7 +200,7 @@ export function hdf5Writer(h5: Hdf5): WriteFormat {
         copy('out');
         slab.write(corner);
       });
-      const { version, backend, parent, update, parameters } = provenance;
+      const { version, backend, parent, update, parameters, historyCrc32 } = provenance;
       const set = (name: string, value: unknown, dtype?: string): void => {
         if (typeof value === 'number') file.create_attribute(name, value, [], dtype);
         // Text of variable length would lie outside HDF5's checksums, where damage can hang the library.
@@ -204,6 +215,7 @@ export function hdf5Writer(h5: Hdf5): WriteFormat {
       set('update', update, '<q');
       set('plaquette', plaquette, '<d');
       set('links_crc32', checksum);
+      set('history_crc32', historyCrc32);
       set('backend', backend);
       set('parent', parent);
       set('parameters', parameters && JSON.stringify(parameters));

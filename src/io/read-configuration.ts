@@ -45,7 +45,7 @@ const TOLERANCE = { single: 2e-6, double: 1e-9 };
 
 /** The ways to read a file: one, or two where the header fits both openQCD and DDalphaAMG. */
 async function readings(file: InputFile, { lattice, inputFormat }: ReadOptions): Promise<StoredField[]> {
-  const marked: OpenFormat[] = isHdf5(file.head(8)) ? [hdf5Reader(await loadHdf5())] : [openNersc, openLime, openMilc];
+  const marked: OpenFormat[] = isHdf5(file) ? [hdf5Reader(await loadHdf5())] : [openNersc, openLime, openMilc];
   for (const open of marked) {
     const stored = open(file, lattice);
     if (stored) return [stored];

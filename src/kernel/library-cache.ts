@@ -7,7 +7,7 @@ import {
   accessSync,
   appendFileSync,
   constants,
-  mkdirSync,
+  existsSync,
   mkdtempSync,
   readFileSync,
   renameSync,
@@ -16,6 +16,7 @@ import {
 import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { lazy } from '../collections.js';
+import { makeFolder } from '../folders.js';
 import type { Compiler } from './compiler.js';
 import { compileLibrary } from './compiler.js';
 
@@ -35,7 +36,7 @@ const temporaryFolder = lazy(() => {
 /** The cache, or a temporary folder where that cannot be written. */
 export function writableFolder(): string {
   try {
-    mkdirSync(cacheFolder(), { recursive: true });
+    makeFolder(cacheFolder());
     accessSync(cacheFolder(), constants.W_OK);
     return cacheFolder();
   } catch {
@@ -67,14 +68,21 @@ export function withLibrary<T>(compiler: Compiler, name: string, source: string,
   } catch {
     // A missing or damaged library is built below.
   }
-  const path = join(writableFolder(), file);
-  const unfinished = `${path}.${randomUUID()}.tmp`;
+  const buildIn = (folder: string): T => {
+    const [path, unfinished] = [join(folder, file), join(folder, `${file}.${randomUUID()}.tmp`)];
+    try {
+      compileLibrary(compiler, source, unfinished);
+      appendFileSync(unfinished, sealOf(readFileSync(unfinished)));
+      renameSync(unfinished, path);
+    } finally {
+      if (existsSync(unfinished)) rmSync(unfinished);
+    }
+    return open(path);
+  };
   try {
-    compileLibrary(compiler, source, unfinished);
-    appendFileSync(unfinished, sealOf(readFileSync(unfinished)));
-    renameSync(unfinished, path);
-  } finally {
-    rmSync(unfinished, { force: true });
+    return buildIn(writableFolder());
+  } catch {
+    // The cache's disk may be full, or may not let code run from it.
+    return buildIn(temporaryFolder());
   }
-  return open(path);
 }

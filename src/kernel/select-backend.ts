@@ -11,7 +11,8 @@ export interface BackendOptions {
   threads?: number | undefined;
 }
 
-const CURE = 'install GCC or Clang (apt install gcc, or xcode-select --install), or name one in CC';
+const CURE =
+  'install GCC or Clang (apt install gcc, or xcode-select --install), or name one in CC; QUARKGRID_CACHE or TMPDIR must let code run';
 
 /** A back end owns its traced kernels, so a program that calls the library many times keeps one for each setting. */
 const kept = new Map<string, Backend>();

@@ -11,3 +11,10 @@ export function formatWithError(value: number, error: number | null): string {
   const digits = rounded >= 1 ? rounded.toFixed(decimals) : (rounded * 10 ** decimals).toFixed(0);
   return `${value.toFixed(decimals)}(${digits})`;
 }
+
+/** The error is that of the complex value, not of each part: (1602.4 - 0.7i) ± 2.1. */
+export function formatComplex({ re, im }: { re: number; im: number }, error: number | null = null): string {
+  const digits = (value: number): string => formatWithError(value, error).replace(/\(.*\)/, '');
+  const value = `${digits(re)} ${im < 0 ? '-' : '+'} ${digits(Math.abs(im))}i`;
+  return error ? `(${value}) ± ${digits(error)}` : value;
+}

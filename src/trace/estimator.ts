@@ -5,7 +5,7 @@
  */
 import { sum } from '../collections.js';
 import type { Complex } from '../dense/complex.js';
-import { abs, abs2, add, scale, subtract, ZERO } from '../dense/complex.js';
+import { abs, abs2, add, complex, scale, subtract, ZERO } from '../dense/complex.js';
 import { workMeter } from '../krylov/work.js';
 import type { ReportProgress } from '../progress.js';
 import type { Seed } from '../random/seed.js';
@@ -108,6 +108,26 @@ function total(levels: readonly Level[]): TraceEstimate {
       cost,
     })),
   };
+}
+
+/** Over independent estimates of traces on several configurations. The errors are those of the noise alone. */
+export function meanLevels(estimates: readonly TraceEstimate[]): LevelEstimate[] {
+  return estimates[0].levels.map(({ dimension }, l) => {
+    const all = estimates.flatMap(({ levels }) => levels.at(l) ?? []);
+    const mean = (of: (level: LevelEstimate) => number): number => sum(all.map(of)) / estimates.length;
+    return {
+      dimension,
+      trace: complex(
+        mean(({ trace }) => trace.re),
+        mean(({ trace }) => trace.im),
+      ),
+      error: Math.sqrt(mean(({ error }) => error ** 2) / estimates.length),
+      exact: all.every(({ exact }) => exact),
+      samples: mean(({ samples }) => samples),
+      variance: mean(({ variance }) => variance),
+      cost: mean(({ cost }) => cost),
+    };
+  });
 }
 
 export async function exactTrace(term: TraceTerm, seed: Seed, progress: ReportProgress): Promise<TraceEstimate> {

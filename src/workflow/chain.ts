@@ -40,6 +40,13 @@ function algorithmOf({
   return update === 'heatbath' ? { update, overrelax } : { update, hits };
 }
 
+const ALGORITHM_OPTIONS = ['overrelax', 'hits', 'tau', 'steps', 'integrator'] as const;
+
+/** Those that were given, but belong to another update than the chain's. */
+export function idleOptions(options: OptionsOf<'generate'>, chain: Chain): string[] {
+  return ALGORITHM_OPTIONS.filter((key) => key in options && !(key in chain));
+}
+
 export function chainOf(options: OptionsOf<'generate'>): Chain {
   const {
     lattice,

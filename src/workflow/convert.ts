@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../errors.js';
+import { removeUnfinished } from '../io/files.js';
 import { readConfiguration } from '../io/read-configuration.js';
 import type { WritableFormat } from '../io/write-configuration.js';
 import { storedPrecision, writeConfiguration } from '../io/write-configuration.js';
@@ -27,7 +28,11 @@ export async function convert(
   controls: Controls = {},
 ): Promise<ConvertResult> {
   const checked = checkOptions(COMMAND_OPTIONS.convert, options);
-  const { format = 'hdf5', force = false } = checked;
+  const { format = /\.(h5|hdf5?)$/i.test(output) ? 'hdf5' : undefined, force = false } = checked;
+  if (!format)
+    throw new InputError(
+      `no format is given for ${output}; add --format, with ${COMMAND_OPTIONS.convert.format.expects}`,
+    );
   const precision = storedPrecision(format, checked.precision);
   const requireFreeName = (): void => {
     if (isFolder(output)) throw new InputError(`${output} is a folder; name the file to write`);
@@ -41,6 +46,7 @@ export async function convert(
   const { u, provenance, plaquette } = await readConfiguration(input, job.readOptions());
   // Reading may have taken minutes.
   requireFreeName();
+  removeUnfinished(output);
   await writeConfiguration(output, u, { ...provenance, ...job.madeBy, parent: resolve(input) }, format, precision);
   return { ...job.madeBy, file: output, format, precision, plaquette };
 }

@@ -1,42 +1,43 @@
 /** Opens an ensemble for writing: locks it, and makes sure that what it already holds belongs to the same chain. */
-import { existsSync, mkdirSync, rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { InputError } from '../errors.js';
+import { makeFolder } from '../folders.js';
 import { causeOf, isTemporaryName, writeFailure, writeTextAtomically } from '../io/files.js';
 import { formatExtents } from '../lattice/geometry.js';
 import { FORMAT_VERSION } from '../version.js';
 import type { Chain } from './chain.js';
-import { chainOf, difference } from './chain.js';
+import { difference } from './chain.js';
 import type { Ensemble } from './ensemble.js';
 import type { Job } from './job.js';
 import { lockFolder } from './lock.js';
-import type { RunFile } from './run-file.js';
-import { readRunFile } from './run-file.js';
 
-export function requireSameChain(chain: Chain, stored: Readonly<Record<string, unknown>>, source: string): void {
-  const found = difference(chain, stored);
-  if (!found) return;
-  const { key, was, is } = found;
-  throw new InputError(
-    `${source} was made with ${key} ${was}, not ${is}; give the same ${key} to resume, or another --out for a new ensemble`,
-  );
+/** What an ensemble is to be. */
+export interface Plan {
+  readonly chain: Chain;
+  readonly count: number;
+  readonly startPlaquette: number | undefined;
 }
 
-/** The record of an ensemble that quarkgrid made. Any other run.yaml is somebody's own file. */
-export function storedRun({ runFile }: Ensemble): RunFile | undefined {
-  if (!existsSync(runFile)) return undefined;
-  const run = readRunFile(runFile);
-  if (run.formatVersion !== undefined) return run;
-  throw new InputError(
-    `${runFile} is not the record of an ensemble, and would be overwritten by one; rename it, or choose another --out`,
-  );
-}
-
-function record(ensemble: Ensemble, chain: Chain, count: number, job: Job): void {
-  const stored = storedRun(ensemble);
-  if (stored) requireSameChain(chain, { ...chainOf(stored.options) }, ensemble.folder);
-  else if (ensemble.savedUpdates().length > 0 || [ensemble.historyFile, ensemble.checkpointFile].some(existsSync)) {
+function record(ensemble: Ensemble, { chain, count, startPlaquette }: Plan, job: Job): void {
+  const stored = ensemble.storedRun();
+  const found = stored && difference(chain, { ...stored.chain });
+  if (found) {
+    const { key, was, is } = found;
+    throw new InputError(
+      `${ensemble.folder} was made with ${key} ${was}, not ${is}; give the same ${key} to resume, or another --out for a new ensemble`,
+    );
+  }
+  if (!stored && existsSync(ensemble.runFile)) {
+    throw new InputError(
+      `${ensemble.runFile} is not the record of an ensemble, and would be overwritten by one; rename it, or choose another --out`,
+    );
+  }
+  if (
+    !stored &&
+    (ensemble.savedUpdates().length > 0 || [ensemble.historyFile, ensemble.checkpointFile].some(existsSync))
+  ) {
     throw new InputError(
       `${ensemble.folder} holds an ensemble's files but no run.yaml; restore that, or choose another --out`,
     );
@@ -47,6 +48,7 @@ function record(ensemble: Ensemble, chain: Chain, count: number, job: Job): void
     'made-by': job.madeBy,
     ...chain,
     lattice: formatExtents(chain.lattice),
+    'start-plaquette': stored?.startPlaquette ?? startPlaquette,
     count,
     out: '.',
   };
@@ -58,7 +60,7 @@ function record(ensemble: Ensemble, chain: Chain, count: number, job: Job): void
 
 function lock({ folder }: Ensemble): () => void {
   try {
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
     return lockFolder(folder);
   } catch (error) {
     if (error instanceof InputError) throw error;
@@ -68,16 +70,10 @@ function lock({ folder }: Ensemble): () => void {
   }
 }
 
-export async function whileWriting<T>(
-  ensemble: Ensemble,
-  chain: Chain,
-  count: number,
-  job: Job,
-  work: () => Promise<T>,
-): Promise<T> {
+export async function whileWriting<T>(ensemble: Ensemble, plan: Plan, job: Job, work: () => Promise<T>): Promise<T> {
   const unlock = lock(ensemble);
   try {
-    record(ensemble, chain, count, job);
+    record(ensemble, plan, job);
     for (const name of ensemble.names().filter(isTemporaryName)) rmSync(join(ensemble.folder, name), { force: true });
     return await work();
   } finally {

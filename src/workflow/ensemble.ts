@@ -2,9 +2,21 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { InputError } from '../errors.js';
-import { causeOf, damaged, DamageError } from '../io/files.js';
+import { causeOf, DamageError } from '../io/files.js';
 import type { Configuration, ReadOptions } from '../io/read-configuration.js';
 import { readConfiguration } from '../io/read-configuration.js';
+import type { Chain } from './chain.js';
+import { chainOf, difference } from './chain.js';
+import type { RunFile } from './run-file.js';
+import { readRunFile } from './run-file.js';
+
+function whyForeign({ provenance, precision }: Configuration, chain: Chain, update?: number): string | undefined {
+  if (provenance?.update === undefined) return 'it does not say which update it is';
+  const other = difference(chain, provenance.parameters ?? {});
+  if (other) return `it has ${other.key} ${other.was}, and run.yaml has ${other.is}`;
+  if (provenance.update !== (update ?? provenance.update)) return `it holds update ${provenance.update}`;
+  return precision === 'single' ? 'it has been rounded to single precision' : undefined;
+}
 
 export function isFolder(path: string): boolean {
   return existsSync(path) && statSync(path).isDirectory();
@@ -40,14 +52,22 @@ export class Ensemble {
     return updates.filter(Number.isInteger).sort((a, b) => a - b);
   }
 
+  /** What quarkgrid recorded of this ensemble. Any other run.yaml is somebody's own file. */
+  storedRun(): (RunFile & { chain: Chain }) | undefined {
+    const run = existsSync(this.runFile) ? readRunFile(this.runFile) : undefined;
+    return run?.formatVersion === undefined ? undefined : { ...run, chain: chainOf(run.options) };
+  }
+
   private async readOwn(path: string, options: ReadOptions, cure: string, update?: number): Promise<Configuration> {
+    const chain = this.storedRun()?.chain;
+    if (!chain) return readConfiguration(path, options);
     try {
       const configuration = await readConfiguration(path, options);
-      const stated = configuration.provenance?.update;
-      if (stated === (update ?? stated ?? NaN) || !existsSync(this.runFile)) return configuration;
-      throw damaged(path, stated === undefined ? 'it does not say which update it is' : `it holds update ${stated}`);
+      const cause = whyForeign(configuration, chain, update);
+      if (cause) throw new DamageError(`${path} does not belong to this ensemble: ${cause}`, cure);
+      return configuration;
     } catch (error) {
-      throw error instanceof DamageError && existsSync(this.runFile) ? new DamageError(error.problem, cure) : error;
+      throw error instanceof DamageError ? new DamageError(error.problem, cure) : error;
     }
   }
 
@@ -67,12 +87,15 @@ export class Ensemble {
 /** A configuration that has not been read yet. */
 export interface Member {
   readonly file: string;
+  /** As its name says, in a folder. */
+  readonly update?: number;
   read(options: ReadOptions): Promise<Configuration>;
 }
 
 export function membersAt(ensemble: Ensemble, updates: readonly number[]): Member[] {
   return updates.map((update) => ({
     file: ensemble.fileAt(update),
+    update,
     read: (options) => ensemble.read(update, options),
   }));
 }

@@ -5,6 +5,7 @@
 import { existsSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { sum } from '../collections.js';
+import { InputError } from '../errors.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
 import { coldStart, gaugeFieldBytesPerSite, hotStart, reunitarise } from '../gauge/gauge-field.js';
 import { plaquette } from '../gauge/wilson-action.js';
@@ -19,17 +20,19 @@ import { Seed } from '../random/seed.js';
 import type { Estimate } from '../statistics/autocorrelation.js';
 import { estimateMean } from '../statistics/autocorrelation.js';
 import type { Chain } from './chain.js';
-import { chainOf, savedAt, updateOf } from './chain.js';
+import { chainOf, idleOptions, savedAt, updateOf } from './chain.js';
 import { Ensemble } from './ensemble.js';
-import { requireSameChain, storedRun, whileWriting } from './ensemble-writer.js';
+import type { Plan } from './ensemble-writer.js';
+import { whileWriting } from './ensemble-writer.js';
 import type { HistoryRow } from './history.js';
-import { HistoryWriter, readHistory } from './history.js';
+import { History, HistoryWriter } from './history.js';
 import type { Controls, MadeBy } from './job.js';
 import { Job, Stopped } from './job.js';
 import { STARTS } from './option-types.js';
 import type { OptionsOf } from './options.js';
 import { COMMAND_OPTIONS } from './options.js';
 import { checkOptions } from './parse-options.js';
+import type { RunFile } from './run-file.js';
 
 /** Over the updates after thermalisation. Both are null while there are none. */
 export interface ChainSummary {
@@ -50,6 +53,7 @@ export interface GenerateResult extends MadeBy, ChainSummary {
 
 /** The most work that a kill can cost. */
 const CHECKPOINT_SECONDS = 600;
+const SAME_PLAQUETTE = 1e-10;
 const LOW_ACCEPTANCE = 0.2;
 export const HOW_TO_RESUME = 'run the same command again to resume';
 
@@ -62,33 +66,54 @@ export function summarise(history: readonly HistoryRow[], { thermalize }: Chain)
   };
 }
 
-export class Generator {
+/** A start file is known by its plaquette, so that it may move, and it need not outlive the first save. */
+async function startOf(
+  options: OptionsOf<'generate'>,
+  stored: RunFile | undefined,
+  job: Job,
+): Promise<{ start: string; file?: Configuration }> {
+  const [{ start = 'hot' }, { start: earlier = '' } = {}] = [options, stored?.options];
+  if (STARTS.includes(start)) return { start };
+  if (stored?.startPlaquette === undefined) return { start, file: await readConfiguration(start, job.readOptions()) };
+  if (!existsSync(start)) return { start: basename(start) === basename(earlier) ? earlier : start };
+  const file = await readConfiguration(start, job.readOptions());
+  if (Math.abs(file.plaquette - stored.startPlaquette) < SAME_PLAQUETTE) return { start: earlier, file };
+  throw new InputError(
+    `the ensemble was made with a start of plaquette ${stored.startPlaquette}, not the ${file.plaquette} of ${start}; give the same start to resume, or another --out for a new ensemble`,
+  );
+}
+
+export class Generator implements Plan {
   private constructor(
     private readonly job: Job,
     readonly chain: Chain,
     readonly ensemble: Ensemble,
-    private readonly count: number,
+    readonly count: number,
+    readonly startPlaquette: number | undefined,
     /** The links of a start file, read before the folder is touched. */
     private startLinks: GaugeField | undefined,
   ) {}
 
   /** Refuses what cannot be done, and writes nothing. */
-  static async plan(options: OptionsOf<'generate'>, job: Job): Promise<Generator> {
-    const { start = 'hot', count = 10, out } = options;
-    // A start file need not outlive the first save.
-    const stored = out === undefined ? undefined : storedRun(new Ensemble(out));
-    const needsStart = !STARTS.includes(start) && (existsSync(start) || !stored);
-    const startLinks = needsStart ? (await readConfiguration(start, job.readOptions())).u : undefined;
-    const chain = chainOf({ lattice: startLinks?.layout.lattice.extents ?? stored?.options.lattice, ...options });
+  static async plan(given: OptionsOf<'generate'>, job: Job): Promise<Generator> {
+    const stored = given.out === undefined ? undefined : new Ensemble(given.out).storedRun();
+    // Without a coupling, what is meant is the ensemble that is there.
+    const options = given.beta === undefined ? { ...stored?.options, ...given } : given;
+    const { start, file } = await startOf(options, stored, job);
+    const chain = chainOf({ lattice: file?.u.layout.lattice.extents ?? stored?.options.lattice, ...options, start });
     const fields = chain.update === 'hmc' ? 2.7 : 1.2;
     requireRoom(chain.update, chain.lattice, fields * gaugeFieldBytesPerSite(chain.lattice.length));
-    const folder = out ?? join('ensembles', `${chain.group}-${formatExtents(chain.lattice)}-beta${chain.beta}`);
-    return new Generator(job, chain, new Ensemble(folder), count, startLinks);
+    const idle = idleOptions(options, chain);
+    if (idle.length > 0)
+      job.warn(`the ${chain.update} update does not use ${idle.join(', ')}; choose another with --update`);
+    const { count = 10, out = join('ensembles', `${chain.group}-${formatExtents(chain.lattice)}-beta${chain.beta}`) } =
+      options;
+    return new Generator(job, chain, new Ensemble(out), count, file?.plaquette, file?.u);
   }
 
   /** Holds the folder's lock while it generates, and then while `next` runs. */
   generateThen<T>(next: (result: GenerateResult) => T | Promise<T>): Promise<T> {
-    return whileWriting(this.ensemble, this.chain, this.count, this.job, async () => next(await this.generate()));
+    return whileWriting(this.ensemble, this, this.job, async () => next(await this.generate()));
   }
 
   /** The updates of the configurations held, up to the count. */
@@ -104,45 +129,40 @@ export class Generator {
   }
 
   /** The latest links in the folder, and the name of the last saved configuration. */
-  private async resume(): Promise<{ u: GaugeField; update: number; parent: string }> {
+  private async resume(): Promise<{ u: GaugeField; provenance?: Provenance | undefined; parent: string }> {
     const { ensemble, chain, job } = this;
     const options = { backend: () => job.backend, warn: job.warn };
-    const verified = (file: string, { u, provenance }: Configuration): { u: GaugeField; update: number } => {
-      requireSameChain(chain, provenance?.parameters ?? {}, file);
-      if (provenance?.backend !== job.backend.name) {
-        job.warn(
-          `${file} was made by another back end, so from here on the chain is valid but not the same bit for bit`,
-        );
-      }
-      return { u, update: provenance?.update ?? 0 };
-    };
-    const latest = ensemble.savedUpdates().at(-1);
-    const parent = latest === undefined ? chain.start : basename(ensemble.fileAt(latest));
+    const update = ensemble.savedUpdates().at(-1);
+    const parent = update === undefined ? chain.start : basename(ensemble.fileAt(update));
+    let latest = update === undefined ? undefined : await ensemble.read(update, options);
     if (existsSync(ensemble.checkpointFile)) {
       const checkpoint = await ensemble.readCheckpoint(options);
-      if (checkpoint.provenance?.parent === parent) {
-        if (latest !== undefined) await ensemble.read(latest, options);
-        return { ...verified(ensemble.checkpointFile, checkpoint), parent };
-      }
-      rmSync(ensemble.checkpointFile);
+      // One of this chain that follows another configuration is out of date, or lies beyond a gap that is to be filled.
+      if (checkpoint.provenance?.parent === parent) latest = checkpoint;
+      else rmSync(ensemble.checkpointFile);
     }
-    if (latest === undefined) return { u: await this.startingLinks(), update: 0, parent };
-    return { ...verified(ensemble.fileAt(latest), await ensemble.read(latest, options)), parent };
+    if (!latest) return { u: await this.startingLinks(), parent };
+    if (latest.provenance?.backend !== job.backend.name) {
+      job.warn(
+        `${ensemble.folder} was made by another back end, so from here on the chain is valid but not the same bit for bit`,
+      );
+    }
+    return { ...latest, parent };
   }
 
   private async generate(): Promise<GenerateResult> {
     const { ensemble, chain, job } = this;
     const resumed = await this.resume();
-    const [{ u, update: first }, last] = [resumed, savedAt(chain, this.count)];
+    const [{ u }, first, last] = [resumed, resumed.provenance?.update ?? 0, savedAt(chain, this.count)];
     this.startLinks = undefined;
-    let { update, parent } = resumed;
+    let [update, { parent }] = [first, resumed];
     const provenance = (): Provenance => ({ ...job.madeBy, parent, update, parameters: { ...chain } });
-    const history = new HistoryWriter(ensemble.historyFile, first, provenance());
+    const history = new HistoryWriter(ensemble.historyFile, resumed.provenance ?? provenance());
     const progress = job.progress('generating');
     let [seconds, sinceSave, unsaved] = [0, stopwatch(), false];
     const save = async (path: string): Promise<void> => {
       history.save();
-      await writeConfiguration(path, u, provenance());
+      await writeConfiguration(path, u, { ...provenance(), historyCrc32: history.historyCrc32 });
       [sinceSave, unsaved] = [stopwatch(), false];
     };
 
@@ -169,7 +189,7 @@ export class Generator {
 
   private result(updates: number, secondsPerUpdate: number | null): GenerateResult {
     const { ensemble, chain, job, count } = this;
-    const summary = summarise(readHistory(ensemble.historyFile, updates), chain);
+    const summary = summarise(new History(ensemble.historyFile).rows(updates), chain);
     const files = this.heldUpdates().map((update) => ensemble.fileAt(update));
     const complete = updates === savedAt(chain, count);
     if (chain.update === 'hmc' && (summary.acceptance ?? 1) < LOW_ACCEPTANCE) {

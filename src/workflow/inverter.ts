@@ -72,19 +72,20 @@ export function fermionParameters(
 export interface Inverter {
   readonly d: WilsonOperator;
   readonly stopping: Stopping;
-  /** Differs from one configuration of a chain to the next, so that their noise is independent. */
+  /** Differs between configurations, by their update and plaquette, so that their noise is independent. */
   readonly seed: Seed;
   hierarchy(): Hierarchy;
   solver(): Solve<Field>;
 }
 
 export function inverterOn(
-  { u, distanceFromGroup, provenance }: Configuration,
+  { u, distanceFromGroup, provenance, plaquette }: Configuration,
   parameters: FermionParameters,
+  update = provenance?.update ?? 0,
 ): Inverter {
   const links = distanceFromGroup > ROUNDING ? reunitarise(copyInLayout(u, u.layout)) : u;
   const d = WilsonOperator.on(links, parameters);
-  const seed = Seed.of(parameters.seed).for('measure', provenance?.update ?? 0);
+  const seed = Seed.of(parameters.seed).for('measure', update, plaquette.toFixed(6));
   const stopping = { tolerance: parameters.tol, maxIterations: parameters.maxIterations };
   const hierarchy = lazy(() =>
     setUpHierarchy(d, multigridSettings(u.layout.lattice.extents, parameters), seed.for('set-up')),

@@ -82,6 +82,7 @@ export class Job {
 
   /** Each report but the last is a safe point. */
   progress(task: string): ReportProgress {
+    this.sinceSafePoint = stopwatch();
     return async (done, total) => {
       const now = performance.now();
       this.longestStep = Math.max(this.longestStep, this.sinceSafePoint());

@@ -99,7 +99,7 @@ export async function measureAll(
     let latest: { key: string; inverter: Inverter } | undefined;
     const inverter = (parameters: FermionParameters): Inverter => {
       const key = JSON.stringify(parameters);
-      if (latest?.key !== key) latest = { key, inverter: inverterOn(configuration, parameters) };
+      if (latest?.key !== key) latest = { key, inverter: inverterOn(configuration, parameters, member.update) };
       return latest.inverter;
     };
     for (const [s, series] of all.entries()) {

@@ -3,14 +3,14 @@ import { sum } from '../collections.js';
 import type { Complex } from '../dense/complex.js';
 import { abs, complex } from '../dense/complex.js';
 import { InputError, RunError } from '../errors.js';
-import { logDeterminant } from '../observables/determinant.js';
+import { logDeterminant, requireDenseSize } from '../observables/determinant.js';
 import { pionCorrelator } from '../observables/pion.js';
 import type { ReportProgress } from '../progress.js';
 import type { Estimate } from '../statistics/autocorrelation.js';
 import { estimateMean } from '../statistics/autocorrelation.js';
-import { formatWithError } from '../statistics/format.js';
+import { formatComplex } from '../statistics/format.js';
 import type { LevelEstimate, TraceEstimate } from '../trace/estimator.js';
-import { estimateTrace, exactTrace } from '../trace/estimator.js';
+import { estimateTrace, exactTrace, meanLevels } from '../trace/estimator.js';
 import { twoLevelTrace, wholeTrace } from '../trace/terms.js';
 import type { FermionParameters, Inverter } from './inverter.js';
 import { fermionParameters } from './inverter.js';
@@ -27,7 +27,7 @@ export interface Observables {
   trace: {
     own: EstimatorParameters;
     value: TraceEstimate;
-    /** With several configurations, `error` includes their spread, and `levels` are the last one's. */
+    /** With several configurations, `error` includes their spread, and `levels` are their means. */
     summary: { trace: Complex; error: number; levels: LevelEstimate[] };
   };
 }
@@ -80,9 +80,8 @@ async function measureTrace(
   const estimate = await estimateTrace(terms, goal, seed, progress);
   const wanted = goal.error(abs(estimate.trace));
   if (estimate.error <= wanted) return estimate;
-  const [re, im] = [estimate.trace.re, estimate.trace.im].map((part) => formatWithError(part, estimate.error));
   throw new RunError(
-    `the trace stands at ${re} + ${im}i after ${maxSamples} samples, short of the error ${wanted.toPrecision(2)}; ` +
+    `the trace stands at ${formatComplex(estimate.trace, estimate.error)} after ${maxSamples} samples, short of the error ${wanted.toPrecision(2)}; ` +
       'raise --max-samples, or ask for less (near zero, give --error in place of --accuracy)',
   );
 }
@@ -94,7 +93,10 @@ export const OBSERVABLES: { [Name in ObservableName]: Definition<Name> } = {
     summarise: (values) => ({ pion: values[0].pion.map((_, t) => estimateMean(values.map(({ pion }) => pion[t]))) }),
   },
   determinant: {
-    resolve: fermionOnly,
+    resolve(options, extents) {
+      requireDenseSize(extents);
+      return fermionOnly(options, extents);
+    },
     measure: ({ d }) => Promise.resolve({ logAbsDeterminant: logDeterminant(d) }),
     summarise: (values) => ({ logAbsDeterminant: estimateMean(values.map((value) => value.logAbsDeterminant)) }),
   },
@@ -112,7 +114,7 @@ export const OBSERVABLES: { [Name in ObservableName]: Definition<Name> } = {
       // The spread between configurations includes the noise, but a few of them may by chance show less.
       const noise = Math.sqrt(sum(values.map(({ error }) => error ** 2))) / values.length;
       const error = Math.max(noise, Math.hypot(re.error ?? 0, im.error ?? 0));
-      return { trace: complex(re.mean, im.mean), error, levels: values[values.length - 1].levels };
+      return { trace: complex(re.mean, im.mean), error, levels: meanLevels(values) };
     },
   },
 };

@@ -1,4 +1,5 @@
 /** The kinds of value that an option can take. Each reads what people type, be it in a flag or in a run file. */
+import { homedir } from 'node:os';
 import { z } from 'zod';
 import { extentsProblem, MAX_EXTENT } from '../lattice/limits.js';
 
@@ -31,7 +32,7 @@ function numeric(schema: z.ZodType<number>, expects: string): ValueType<number> 
 
 export const anyNumber = numeric(z.number(), 'a number');
 export const positive = numeric(z.number().positive(), 'a number above 0');
-export const nonNegative = numeric(z.number().min(0), 'a number, 0 or above');
+export const coupling = numeric(z.number().min(0).max(1e6), 'a number from 0 to 1e6');
 export const fraction = numeric(z.number().gt(0).lt(1), 'a number between 0 and 1');
 
 export function integer(min: number, max = 1e9): ValueType<number> {
@@ -55,7 +56,14 @@ export const flag: ValueType<boolean> = {
   kind: 'switch',
 };
 
-export const path: ValueType<string> = { schema: z.string().min(1), expects: 'a path', kind: 'path' };
+/** Without a word processor's quotes, and with the home folder for a `~` that no shell has replaced. */
+export function plainPath(text: string): string {
+  return text.replace(/^[“„‘](.*)[“”’]$/, '$1').replace(/^~(?=\/)/, homedir);
+}
+
+const pathSchema = z.preprocess((value) => (typeof value === 'string' ? plainPath(value) : value), z.string().min(1));
+
+export const path: ValueType<string> = { schema: pathSchema, expects: 'a path', kind: 'path' };
 
 export const STARTS = ['cold', 'hot'];
 

@@ -35,7 +35,7 @@ const GENERATE = {
   group: option(type.choice('su3', 'u1'), 'su3 in four dimensions, u1 in two (default: from the lattice)'),
   ...INPUT,
   action: option(type.choice('wilson'), 'the gauge action (default wilson)'),
-  beta: option(type.nonNegative, 'the gauge coupling β'),
+  beta: option(type.coupling, 'the gauge coupling β'),
   update: option(type.choice('heatbath', 'metropolis', 'hmc'), 'the algorithm (default heatbath)'),
   overrelax: option(type.integer(0, 1000), 'heatbath: overrelaxation sweeps in each update (default 4)'),
   hits: option(type.integer(1, 1000), 'metropolis: proposals for each link and subgroup (default 4)'),
@@ -92,7 +92,7 @@ const PRECISION = {
 const OUTPUT = {
   format: option(
     type.choice('hdf5', 'ildg', 'nersc', 'milc', 'openqcd', 'ddalphaamg'),
-    'the format to write (default hdf5)',
+    'the format to write (default, for a name that ends in .h5: hdf5)',
   ),
   ...PRECISION,
   force: option(type.flag, 'replace the output file if it exists'),

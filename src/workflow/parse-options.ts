@@ -1,4 +1,5 @@
 /** Checks options from any source against a table, and lays one source over another. */
+import { inspect } from 'node:util';
 import { InputError } from '../errors.js';
 import type { Option, OptionTable, ValuesOf } from './options.js';
 import { ALL_OPTIONS } from './options.js';
@@ -54,7 +55,10 @@ function parseValue({ schema, expects }: Option<unknown>, { value, label }: Entr
   const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data;
   if (value === '') throw new InputError(`${label} has no value; it must be ${expects}`);
-  const shown = (typeof value === 'number' ? String(value) : JSON.stringify(value)).slice(0, 80);
+  const shown = (typeof value === 'string' ? JSON.stringify(value) : inspect(value, { breakLength: Infinity })).slice(
+    0,
+    80,
+  );
   const [issue] = parsed.error.issues;
   if (issue.code === 'custom') throw new InputError(`${label} ${shown} ${issue.message}`);
   const hint = /^"[-+−]?[\d.]*,\d/.test(shown) ? '; write a decimal point, and no thousands separator' : '';
@@ -92,7 +96,7 @@ export function parseOptions<Table extends OptionTable>(
 }
 
 /** For options passed by a program, which may not have been type-checked. */
-export function checkOptions<Table extends OptionTable>(table: Table, options: ValuesOf<Table>): ValuesOf<Table> {
+export function checkOptions<Table extends OptionTable>(table: Table, options: ValuesOf<Table> = {}): ValuesOf<Table> {
   const given = Object.entries<unknown>(options).filter(([, value]) => value !== undefined);
   return parseOptions(
     table,

@@ -2,7 +2,6 @@
  * Run files: YAML with one key for each option, and a `measure` list. Every value is read as text and then goes the
  * way of a flag's, so YAML's own guesses about types play no part. Nothing nests deeper than an entry of `measure`.
  */
-import { homedir } from 'node:os';
 import { dirname, isAbsolute, join } from 'node:path';
 import type { Document, Node, Pair } from 'yaml';
 import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
@@ -11,7 +10,7 @@ import { requireKnownVersion } from '../io/format.js';
 import { readText } from '../io/text.js';
 import type { ObservableName } from './measurements.js';
 import { observableNamed } from './measurements.js';
-import { STARTS } from './option-types.js';
+import { plainPath, STARTS } from './option-types.js';
 import type { MeasurementOptions, ValuesOf } from './options.js';
 import { ALL_OPTIONS, MEASUREMENT_OPTIONS } from './options.js';
 import type { Entry } from './parse-options.js';
@@ -21,13 +20,25 @@ const MAX_BYTES = 65536;
 const MAX_NESTING = 8;
 
 /** Written into an ensemble's run.yaml, and no options. */
-export const RECORD_KEYS = ['format-version', 'made-by'];
+export const RECORD_KEYS = ['format-version', 'made-by', 'start-plaquette'];
 
 export interface RunFile {
   /** Only the run.yaml of an ensemble has one. */
   readonly formatVersion: number | undefined;
+  /** Identifies the file that an ensemble started from, wherever that now lies. */
+  readonly startPlaquette: number | undefined;
   readonly options: ValuesOf<typeof ALL_OPTIONS>;
   readonly measure: { observable: ObservableName; options: MeasurementOptions }[];
+}
+
+/** Of brackets, or of list markers on one line. Nesting by indentation is bounded by the file's size. */
+function nestingOf(text: string): number {
+  let [depth, deepest] = [0, 0];
+  for (const [mark] of text.replace(/#.*/g, '').matchAll(/[[\]{}]|(?:[-?:][ \t]+)+/g)) {
+    depth += '[{'.includes(mark) ? 1 : ']}'.includes(mark) ? -1 : 0;
+    deepest = Math.max(deepest, depth, mark.replace(/\s/g, '').length);
+  }
+  return deepest;
 }
 
 class Source {
@@ -43,12 +54,8 @@ class Source {
     const cleaned = text
       .replace(/^[ \t\u00a0]+/gm, (indent) => indent.replace(/\t/g, '    ').replace(/\u00a0/g, ' '))
       .replace(/([:-])\u00a0/g, '$1 ');
-    let depth = 0;
-    for (const [bracket] of cleaned.replace(/#.*/g, '').matchAll(/[[\]{}]/g)) {
-      depth += '[{'.includes(bracket) ? 1 : -1;
-      if (depth > MAX_NESTING)
-        throw new InputError(`${path} nests brackets more than ${MAX_NESTING} deep; check that it is a run file`);
-    }
+    if (nestingOf(cleaned) > MAX_NESTING)
+      throw new InputError(`${path} nests more than ${MAX_NESTING} deep; check that it is a run file`);
     this.document = parseDocument(cleaned, {
       schema: 'failsafe',
       lineCounter: this.lines,
@@ -100,8 +107,17 @@ class Source {
 
 function readMeasurements(source: Source, value: unknown): RunFile['measure'] {
   const node = source.resolved(value);
+  if (!isSeq(node) && !isMap(node) && source.text(node) === '') return [];
   return (isSeq(node) ? node.items : [node]).flatMap((item) => {
     const named = isMap(source.resolved(item)) ? source.pairs(item) : [{ key: item, value: undefined }];
+    const stray = named.find(({ key }) =>
+      Object.keys(MEASUREMENT_OPTIONS).some((name) => sameKey(name, source.text(key))),
+    );
+    if (stray) {
+      throw new InputError(
+        `${source.placeOf(stray.key)}: ${source.text(stray.key)} is an option; indent it further than the name of its observable`,
+      );
+    }
     return named.map(({ key, value: section }) => ({
       observable: observableNamed(source.text(key), `${source.placeOf(key)}: `),
       options: parseOptions(
@@ -122,17 +138,19 @@ function withResolvedPath(source: Source, entry: Entry): Entry {
       `${label} has letters in a legacy code page, which could stand for several paths; save the file as UTF-8`,
     );
   }
-  if (value.startsWith('~/')) return { ...entry, value: join(homedir(), value.slice(1)) };
-  return isAbsolute(value) ? entry : { ...entry, value: join(dirname(source.path), value) };
+  const path = plainPath(value);
+  return { ...entry, value: isAbsolute(path) ? path : join(dirname(source.path), path) };
 }
 
 export function readRunFile(path: string): RunFile {
   const source = new Source(path);
   const pairs = source.pairs(source.root);
   const named = (name: string): Pair[] => pairs.filter(({ key }) => sameKey(source.text(key), name));
-  const formatVersion = named('format-version')
-    .map(({ value }) => Number(source.text(value)))
-    .at(0);
+  const recorded = (name: string): number | undefined =>
+    named(name)
+      .map(({ value }) => Number(source.text(value)))
+      .at(0);
+  const formatVersion = recorded('format-version');
   if (formatVersion !== undefined) requireKnownVersion(path, formatVersion);
   const special = ['measure', ...RECORD_KEYS].flatMap(named);
   const entries = pairs
@@ -140,6 +158,7 @@ export function readRunFile(path: string): RunFile {
     .map((pair) => withResolvedPath(source, source.entry(pair)));
   return {
     formatVersion,
+    startPlaquette: recorded('start-plaquette'),
     options: parseOptions(ALL_OPTIONS, entries, ['measure']),
     measure: named('measure').flatMap(({ value }) => readMeasurements(source, value)),
   };

@@ -1,4 +1,5 @@
 /** A run file from end to end: generates its ensemble, then reads each configuration back and measures on it. */
+import { RunError } from '../errors.js';
 import { membersAt } from './ensemble.js';
 import type { GenerateResult } from './generate.js';
 import { Generator, HOW_TO_RESUME } from './generate.js';
@@ -41,6 +42,11 @@ export async function run(
       await measureAll(membersAt(generator.ensemble, generator.heldUpdates()), all, job, store);
     } catch (error) {
       if (!(error instanceof Stopped)) throw error;
+      if (error.outOfTime && store.saved === 0 && generated.secondsPerUpdate === null) {
+        throw new RunError(
+          '--max-time ran out before one measurement was finished, so resuming would gain nothing; allow more time, or ask for less accuracy',
+        );
+      }
       job.acceptStop(error, ` while measuring, with all finished measurements kept; ${HOW_TO_RESUME}`);
       return { ...generated, complete: false, measurements: [] };
     }

@@ -35,7 +35,7 @@ export async function solve(path: string, options: OptionsOf<'solve'>, controls:
     const configuration = await member.read(job.readOptions((lattice) => fermionParameters(checked, lattice)));
     ({ extents } = configuration.u.layout.lattice);
     const setup = stopwatch();
-    const inverter = inverterOn(configuration, fermionParameters(checked, extents));
+    const inverter = inverterOn(configuration, fermionParameters(checked, extents), member.update);
     const { space } = inverter.d;
     if (source === 'point' && columns > space.dimension) {
       throw new InputError(

@@ -55,7 +55,7 @@ it("an ensemble's run.yaml extends it, and inspect exits 2 once it has a gap", a
 describe.each(['su3', 'schwinger'])('configs/%s.yaml', (name) => {
   const args = ['run', join(ROOT, `configs/${name}.yaml`), '--count', 2, '--thermalize', 10, '--every', 2];
   const short = [...args, '--accuracy', 0.1, '--tol', 1e-4, '--threads', 1];
-  const withErrors = /plaquette +0\.\d+\(\d+\)[^]*\n0 +[\d.]+\(\d+\)[^]*tr D\^-1 = [\d.]+\([\d.]+\)/;
+  const withErrors = /plaquette +0\.\d+\(\d+\)[^]*\n0 +[\d.]+\(\d+\)[^]*tr D\^-1 = \(.*i\) ± [\d.]+/;
   const logsOf = (stderr) =>
     stderr
       .trim()

@@ -62,7 +62,7 @@ describe.skipIf(withoutH5py).each([
     ["'U', data=u", /no dataset \/links/],
     ["'links', data=u[1:]", /every extent must be even/],
     ["'links', data=u, compression='lzf'", /lzf.*gzip/],
-    ["'links', shape=(2048,) * 4 + (4, 3, 3), dtype='c16', chunks=True", /needs about .* of memory/],
+    ["'links', shape=(2048,) * 4 + (4, 3, 3), dtype='c16', chunks=True", /has \d+ bytes of the \d+ that it promises/],
   ])('is told what is wrong with create_dataset(%s)', async (args, message) => {
     await expect(load(rewritten(path, 'wrong', args))).rejects.toMatchObject(refusal(message));
   });

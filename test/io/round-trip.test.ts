@@ -23,7 +23,7 @@ describe('convert', () => {
     const [there, back] = ['h5', 'lime'].map((ending) => file(`${options.format} ${options.precision} ü.${ending}`));
     await convert(original, there, { ...options, ...ONE_THREAD });
     expect(await load(there)).toMatchObject({ ...options, extents: u.extents, warnings: [] });
-    await convert(there, back, ONE_THREAD);
+    await convert(there, back, { format: 'hdf5', ...ONE_THREAD });
     const result = await load(back);
     expectClose(result.links, u.links, options.precision === 'double' ? 0 : 3e-7);
     expect(surveyLinks(result.u).distanceFromGroup).toBeLessThan(1e-14);
@@ -31,11 +31,11 @@ describe('convert', () => {
   });
 
   it('reports the plaquette of the plain formula', async () => {
-    expect((await convert(original, file('plaquette'), ONE_THREAD)).plaquette).toBeCloseTo(plainPlaquette(u), 14);
+    expect((await convert(original, file('plaquette.h5'), ONE_THREAD)).plaquette).toBeCloseTo(plainPlaquette(u), 14);
   });
 
   it('overwrites only with force', async () => {
-    const taken = file('taken', 'precious');
+    const taken = file('taken.h5', 'precious');
     await expect(convert(original, taken)).rejects.toMatchObject(refusal(/exists.*--force/));
     await expect(convert(file('absent'), taken, { force: true })).rejects.toMatchObject(refusal(/no such file/));
     expect(readFileSync(taken, 'utf8')).toBe('precious');
@@ -49,7 +49,8 @@ describe('convert', () => {
     await expect(convert(original, out, { format: 'milc', precision: 'double' })).rejects.toMatchObject(
       refusal(/only single/),
     );
-    await expect(convert(original, file('no/folder'))).rejects.toMatchObject(refusal(/no folder/));
+    await expect(convert(original, file('no/folder.h5'))).rejects.toMatchObject(refusal(/no folder/));
+    await expect(convert(original, out)).rejects.toMatchObject(refusal(/add --format/));
     expect(existsSync(out)).toBe(false);
     expect(readdirSync(file()).filter((name) => name.startsWith('.'))).toEqual([]);
   });

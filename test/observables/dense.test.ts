@@ -1,4 +1,5 @@
 /** Every fermionic observable against the dense inverse of the plain operator. */
+import { cpSync, mkdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { measure } from '../../src/index.js';
 import { ONE_THREAD, scratch } from '../support/cli.js';
@@ -75,6 +76,13 @@ describe.each(['identity', 'gamma5'])('the trace with %s', (gamma) => {
     expect(result.error).toBeLessThanOrEqual(0.15);
     expect(miss(result, problem)).toBeLessThan(3);
   });
+});
+
+it('copies of one field in a folder get independent noise', async () => {
+  mkdirSync(file('copies'));
+  for (const k of [1, 2]) cpSync(u1.path, file(`copies/cfg_00000${k}.h5`));
+  const { configs } = await measure('trace', file('copies'), { ...options, method: 'hutchinson', error: 5 });
+  expect(configs[0].trace).not.toEqual(configs[1].trace);
 });
 
 it('a trace that cannot reach its error says where it stands', async () => {

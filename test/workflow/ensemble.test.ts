@@ -20,6 +20,8 @@ async function flipLastBitOfALink(path) {
   writeFileSync(path, bytes);
 }
 
+const edit = (path, from, to) => writeFileSync(path, readFileSync(path, 'utf8').replace(from, to));
+
 it('numbers configurations by update, and records what made each', async () => {
   expect(reference.files.map((path) => basename(path))).toEqual([10, 14, 18, 22].map((n) => `cfg_0000${n}.h5`));
   expect((await inspect(reference.files[1])).provenance).toEqual({
@@ -27,6 +29,7 @@ it('numbers configurations by update, and records what made each', async () => {
     backend: 'native',
     parent: 'cfg_000010.h5',
     update: 14,
+    historyCrc32: expect.any(String),
     parameters: expect.objectContaining({ lattice: [8, 8], beta: 2, seed: 5, action: 'wilson', update: 'heatbath' }),
   });
   expect(await inspect(reference.folder)).toMatchObject({
@@ -60,7 +63,11 @@ it('starts from a file, which is the parent and need not stay', async () => {
   const options = { beta: 2, start: file('start'), thermalize: 0, every: 1, out: file('child'), ...ONE_THREAD };
   const { files } = await generate({ ...options, count: 1 });
   expect(await load(files[0])).toMatchObject({ extents: [8, 8], provenance: { parent: file('start') } });
-  rmSync(file('start'));
+  renameSync(file('start'), file('moved'));
+  await generate({ ...options, start: file('moved'), count: 1 });
+  await expect(generate({ ...options, start: reference.files[1] })).rejects.toMatchObject(
+    refusal(/start of plaquette/),
+  );
   expect((await generate({ ...options, count: 2 })).files).toHaveLength(2);
 });
 
@@ -112,6 +119,12 @@ describe('damage', () => {
   it.each([
     ['a gap', (out) => rmSync(join(out, 'cfg_000014.h5')), /cfg_000014.h5 is missing/],
     ['a misnamed file', (out) => cpSync(join(out, 'cfg_000010.h5'), join(out, 'cfg_000014.h5')), /holds update 10/],
+    [
+      'a lost end',
+      (out) => ['18', '22'].forEach((n) => rmSync(join(out, `cfg_0000${n}.h5`))),
+      /cfg_000018.h5 is missing/,
+    ],
+    ['an altered history', (out) => edit(join(out, 'history.csv'), /^12,0\./m, '12,0.1'), /a row up to update 14/],
     ['a lost history', (out) => rmSync(join(out, 'history.csv')), /history.csv is damaged/],
   ])('inspect finds %s', async (name, damage, message) => {
     damage(copyOfReference(name));
@@ -133,17 +146,32 @@ describe('run', () => {
     expect(first.measurements.map(({ parameters }) => parameters.mass)).toEqual([0.1, 0.2]);
     const finished = measurementsIn(out);
     const before = stamps(finished);
-    const second = await run(runFile, { ...CHAIN, out });
+    const second = await run(runFile, { ...CHAIN, out, maxIterations: 5000 });
     expect([finished.length, measurementsIn(out).length]).toEqual([4, 8]);
     expect(stamps(finished)).toEqual(before);
     expect(second.measurements[1].configs.slice(0, 2)).toEqual(first.measurements[1].configs);
+  });
+
+  it('does not measure on a configuration of another chain', async () => {
+    const other = await generate({ ...CHAIN, beta: 1, out: file('other') });
+    cpSync(other.files[1], join(copyOfReference('mixed'), 'cfg_000014.h5'));
+    await expect(run(runFile, { ...CHAIN, out: file('mixed') })).rejects.toMatchObject(
+      refusal(/cfg_000014.h5 does not belong.*beta 1/),
+    );
+  });
+
+  it('fails when --max-time leaves it no way to get on', async () => {
+    await expect(run(runFile, { ...CHAIN, out: copyOfReference('no time'), maxTime: 1e-9 })).rejects.toMatchObject({
+      name: 'RunError',
+      message: expect.stringMatching(/before one measurement was finished/),
+    });
   });
 
   it('does not use a measurement that was altered', async () => {
     const out = file('altered');
     await run(runFile, { ...CHAIN, count: 1, out });
     const [path] = measurementsIn(out);
-    writeFileSync(path, readFileSync(path, 'utf8').replace(/("pion": \[\s*)/, '$1-'));
+    edit(path, /("pion": \[\s*)/, '$1-');
     await expect(run(runFile, { ...CHAIN, count: 1, out })).rejects.toMatchObject(refusal(/json is damaged/));
   });
 });

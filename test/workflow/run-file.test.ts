@@ -24,7 +24,6 @@ measure:
 `;
 
 const MEANING = {
-  formatVersion: undefined,
   options: {
     group: 'su3',
     lattice: [8, 8, 8, 16],
@@ -59,6 +58,7 @@ describe('a run file means the same', () => {
     ['-0.1', '−0.1'],
     ['0.0000000001', '1e-10'],
     ['0.0000000001', '1.D-10'],
+    ['results', '“results”'],
     ['su3', 'SU(3)'],
     ['heatbath', 'Heatbath'],
     ['max-iterations', 'Max_Iterations'],
@@ -80,6 +80,8 @@ it.each([
   ['out: results', 'kappa: 0.1', /line 6: mass and .*line 9: kappa both set the quark mass/],
   ['beta: 5.7', 'beta = 5.7', /line 4: .*"key: value"/],
   ['results', '['.repeat(5000), /nests .* deep/],
+  ['- pion', '- '.repeat(5000), /nests .* deep/],
+  ['      method', '    method', /line 13: method is an option; indent it/],
   ['results', 'x'.repeat(70000), /longer than the 65536 bytes/],
   ['group: su3', 'format-version: 2', /format version 2, which is newer/],
 ])('refuses %s replaced (case %#)', (from, to, message) => {
