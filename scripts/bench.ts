@@ -1,46 +1,15 @@
-/**
- * The benchmarks of docs/performance.md: `npm run bench -- [hopping] [solve] [io] [--grid PROGRAM]`.
- * Rivals take turns, and each ratio is the median over those rounds, since the machine's speed drifts.
- */
-import { execFileSync } from 'node:child_process';
-import { join } from 'node:path';
-import { parseArgs } from 'node:util';
-import { tabulate } from '../src/collections.js';
-import { sharedFile, withoutSharedData } from '../test/support/shared.js';
-
-type Figures = Record<string, number>;
-
-const { values: flags, positionals } = parseArgs({
-  allowPositionals: true,
-  options: { grid: { type: 'string' }, rounds: { type: 'string', default: '7' } },
-});
-
-/** The last line of output that is a JSON object. */
-function figuresOf(program: string, args: string[]): Figures {
-  const lines = execFileSync(program, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] }).split('\n');
-  return JSON.parse(lines.findLast((line) => line.startsWith('{')) ?? '') as Figures;
-}
-
-function quarkgrid(line: string, ...operands: string[]): Figures {
-  const program = join(import.meta.dirname, '../dist/cli/main.js');
-  return figuresOf(process.execPath, [program, ...line.split(' '), ...operands, '--json']);
-}
-
-function report(title: string, round: () => Figures): void {
-  const rounds = tabulate(Number(flags.rounds), round);
-  const cells = Object.keys(rounds[0]).map((key) => {
-    const sorted = rounds.map((figures) => Number(figures[key].toPrecision(3))).sort((a, b) => a - b);
-    return `${key} ${sorted[sorted.length >> 1]} (${sorted[0]} to ${sorted.at(-1)})`;
-  });
-  console.log(`${title}: ${cells.join(', ')}`);
-}
+/** The benchmarks of docs/performance.md, which also says how to name the peers: `npm run bench -- [NAME…] [--rounds N]`. */
+import { withoutSharedData } from '../test/support/shared.js';
+import type { Figures } from './benchmarks/rounds.js';
+import { figuresOf, flags, positionals, quarkgrid, report } from './benchmarks/rounds.js';
+import { SOLVER_BENCHMARKS } from './benchmarks/solvers.js';
 
 const BENCHMARKS: Record<string, () => void> = {
   hopping() {
     if (!flags.grid) console.log('No comparison with Grid: name its program with --grid.');
-    for (const size of ['8', '16']) {
+    for (const size of [8, 16]) {
       for (const precision of ['single', 'double']) {
-        report(`hopping, ${size}^4, ${precision}, Gflop/s on one core`, (): Figures => {
+        report(`hopping, ${size}^4, ${precision}, Gflop/s on one core`, 7, (): Figures => {
           const ours = quarkgrid(`bench hopping --lattice ${size} --precision ${precision} --threads 1`).gflops;
           if (!flags.grid) return { ours };
           const grid = figuresOf(flags.grid, [size, precision]).gflops;
@@ -50,28 +19,14 @@ const BENCHMARKS: Record<string, () => void> = {
     }
   },
 
-  solve() {
-    if (withoutSharedData) return console.log('No solves: bench-16x16x16x16.cfg is missing.');
-    const solveBy = (solver: string): Figures =>
-      quarkgrid(
-        `solve --kappa 0.135 --csw 1.769 --source noise --solver ${solver}`,
-        sharedFile('bench-16x16x16x16.cfg'),
-      );
-    report('solve, 16^4, seconds', () => {
-      const [{ iterations, setupSeconds, solveSeconds }, bicgstab] = [
-        solveBy('multigrid'),
-        solveBy('bicgstab').solveSeconds,
-      ];
-      return { iterations, 'set-up': setupSeconds, multigrid: solveSeconds, bicgstab, ratio: solveSeconds / bicgstab };
-    });
-  },
-
   io() {
-    report('HDF5, 16^4, MB/s', () => {
+    report('HDF5, 16^4, MB/s', 7, () => {
       const { writeMegabytesPerSecond: write, readMegabytesPerSecond: read } = quarkgrid('bench io --lattice 16');
       return { write, read };
     });
   },
+
+  ...SOLVER_BENCHMARKS,
 };
 
 const unknown = positionals.find((name) => !(name in BENCHMARKS));
@@ -79,4 +34,7 @@ if (unknown) {
   console.error(`"${unknown}" is not a benchmark; choose from ${Object.keys(BENCHMARKS).join(', ')}`);
   process.exit(2);
 }
-for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) BENCHMARKS[name]();
+for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) {
+  if (name in SOLVER_BENCHMARKS && withoutSharedData) console.log(`No ${name}: its gauge fields are missing.`);
+  else BENCHMARKS[name]();
+}

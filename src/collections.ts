@@ -18,6 +18,22 @@ export function lazy<T>(build: () => T): () => T {
   return () => (built ??= { value: build() }).value;
 }
 
+/** Gives the first `count` of a list that grows as needed. */
+export function pool<T>(create: () => T): (count: number) => T[] {
+  const items: T[] = [];
+  return (count) => {
+    while (items.length < count) items.push(create());
+    return items.slice(0, count);
+  };
+}
+
+/** The numbers from `first` to below `end`, in runs of at most `size`. */
+export function batches(first: number, end: number, size: number): number[][] {
+  return tabulate(Math.ceil(Math.max(0, end - first) / size), (k) =>
+    tabulate(Math.min(size, end - first - k * size), (j) => first + k * size + j),
+  );
+}
+
 /** Caches `build` for as long as its first argument lives. The other arguments are compared as JSON. */
 export function memoize<Owner extends object, Rest extends unknown[], T>(
   build: (owner: Owner, ...rest: Rest) => T,

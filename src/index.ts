@@ -7,3 +7,4 @@ export type { Controls } from './workflow/job.js';
 export { measure } from './workflow/measure.js';
 export { run } from './workflow/run.js';
 export { solve } from './workflow/solve.js';
+export { tune } from './workflow/tune.js';

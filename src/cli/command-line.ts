@@ -108,6 +108,8 @@ export async function parseCommandLine(args: string[]): Promise<Invocation | und
   // `run` reads its file itself, since flags win over the entries of its `measure` list too.
   const runFile = (name === 'generate' ? operands.at(0) : undefined) ?? (parsed['run-file'] as string | undefined);
   const path = runFile !== undefined && isFolder(runFile) ? new Ensemble(runFile).runFile : runFile;
-  const options = layered(table, path === undefined ? {} : readRunFile(path).options, flags);
+  const fromFile = path === undefined ? {} : readRunFile(path).options;
+  // A run file's `out` and `max-time` are those of its ensemble.
+  const options = layered(table, name === 'tune' ? layered(COMMAND_OPTIONS.solve, fromFile) : fromFile, flags);
   return { command, operands, options, json: parsed.json === true };
 }

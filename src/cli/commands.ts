@@ -11,6 +11,7 @@ import { observableNamed } from '../workflow/measurements.js';
 import type { CommandName } from '../workflow/options.js';
 import { run } from '../workflow/run.js';
 import { solve } from '../workflow/solve.js';
+import { tune } from '../workflow/tune.js';
 import * as text from './result-text.js';
 
 interface Output {
@@ -80,6 +81,12 @@ export const COMMANDS: Record<CommandName, Command> = {
     operands: '<path>',
     summary: 'Estimate tr Γ D⁻¹',
     execute: async ([path], options, controls) => shown(await measure('trace', path, options, controls), text.measured),
+  },
+  tune: {
+    operands: '<path>',
+    summary: 'Find the fastest solver settings by timing, as a run-file section',
+    resumable: true,
+    execute: async ([path], options, controls) => shown(await tune(path, options, controls), text.tuned),
   },
   bench: {
     operands: '<benchmark>',

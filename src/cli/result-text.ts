@@ -14,6 +14,8 @@ import { kebabCase } from '../workflow/parse-options.js';
 import type { RunResult } from '../workflow/run.js';
 import type { SolveResult } from '../workflow/solve.js';
 
+import type { TuneResult } from '../workflow/tune.js';
+
 type Cell = string | number | null | undefined;
 
 /** A row with an absent cell is left out. */
@@ -96,14 +98,62 @@ export function run(result: RunResult): string {
   return [generated(result), ...result.measurements.map(measured)].join('\n\n');
 }
 
-export function solved({ parameters, iterations, residual, setupSeconds, solveSeconds }: SolveResult): string {
-  return table([
-    ['operator', fermion(parameters)],
-    ['iterations', iterations],
+function hierarchy({ levels, deviations }: SolveResult): string[] {
+  const sizes = levels.map(({ lattice, dimension, bytes, settings }, l) => [
+    l + 1,
+    formatExtents(lattice),
+    dimension,
+    formatBytes(bytes),
+    settings ? formatExtents(settings.block) : '',
+    settings?.testVectors ?? '',
+  ]);
+  const times = (['setupSeconds', 'solveSeconds'] as const).flatMap((phase) =>
+    levels.map((level, l) => [
+      phase === 'setupSeconds' ? 'set-up' : 'solve',
+      l + 1,
+      ...Object.values(level[phase]).map((seconds) => (seconds > 0 ? seconds.toFixed(3) : '')),
+    ]),
+  );
+  const checks = (deviations ?? []).map((level, l) => [
+    l + 1,
+    ...(Object.values(level) as number[]).map((value) => value.toExponential(1)),
+  ]);
+  return [
+    [['level', 'lattice', 'unknowns', 'memory', 'block', 'test vectors'], ...sizes],
+    [['seconds', 'level', 'smoothing', 'transfer', 'coarsening', 'Krylov'], ...times],
+    [['level', 'P^H P - 1', 'D_c - P^H D P', 'g5 P - P g5'], ...checks],
+  ]
+    .filter((rows) => rows.length > 1)
+    .map(table);
+}
+
+export function solved(result: SolveResult): string {
+  const { parameters, solver, iterations, coarsestIterations, residual, setupSeconds, solveSeconds } = result;
+  const summary = table([
+    ['operator', fermion({ ...parameters, solver })],
+    [
+      'iterations',
+      coarsestIterations === null
+        ? iterations
+        : `${iterations}, and ${coarsestIterations.toFixed(1)} in a coarsest solve`,
+    ],
     ['residual', residual.toExponential(2)],
     ['set-up', `${rounded(setupSeconds)} s`],
     ['solve', `${rounded(solveSeconds)} s`],
+    ['peak memory', formatBytes(result.peakMemoryBytes)],
   ]);
+  return [summary, ...hierarchy(result)].join('\n\n');
+}
+
+/** Valid YAML, with the trials as comments. */
+export function tuned({ trials, section }: TuneResult): string {
+  const rows = trials.map(({ options, seconds }) => [
+    `# ${seconds === null ? 'failed' : `${rounded(seconds)} s`}`,
+    Object.entries(options)
+      .map(([key, value]) => `--${kebabCase(key)} ${value}`)
+      .join(' '),
+  ]);
+  return `${table(rows)}\n${section.trimEnd()}`;
 }
 
 export function configuration(report: ConfigurationReport): string {

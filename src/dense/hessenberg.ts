@@ -3,11 +3,13 @@
  * kept triangular by Givens rotations. Saad, "Iterative methods for sparse linear systems", section 6.5.
  */
 import type { Complex } from './complex.js';
-import { abs, add, complex, conjugate, divide, multiply, scale, subtract, ZERO } from './complex.js';
+import { abs, add, complex, conjugate, divide, multiply, subtract, ZERO } from './complex.js';
+import type { Rotation } from './matrix.js';
+import { rotationOnto } from './matrix.js';
 
 export class HessenbergProblem {
   private readonly columns: Complex[][] = [];
-  private readonly rotations: { c: Complex; s: Complex }[] = [];
+  private readonly rotations: Rotation[] = [];
   private readonly rightSide: Complex[];
 
   constructor(beta: number) {
@@ -28,7 +30,7 @@ export class HessenbergProblem {
     for (let i = 0; i < k; i++) this.rotate(column, i);
     const length = Math.hypot(abs(column[k]), abs(column[k + 1]));
     if (!(length > 0 && Number.isFinite(length))) return false;
-    this.rotations.push({ c: scale(column[k], 1 / length), s: scale(column[k + 1], 1 / length) });
+    this.rotations.push(rotationOnto(column[k], column[k + 1]));
     this.rotate(column, k);
     this.columns.push(column);
     this.rightSide.push(ZERO);

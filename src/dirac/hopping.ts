@@ -57,15 +57,18 @@ export function addSomeHops(start: Spinor, x: Site, hop: Hop, included: (directi
   return total.get();
 }
 
+/** `start` plus (Hψ)(x). */
+export function addHops(start: Spinor, x: Site, hop: Hop): Spinor {
+  let total = start;
+  for (let direction = 0; direction < 2 * x.dimension; direction++) total = addHop(total, x, direction, hop);
+  return total;
+}
+
 const hoppingKernel = memoize((layout: Layout, storage: LinkStorage, adjoint: boolean) => {
   const signature = { out: spinorsOn(layout), u: hoppingLinksOn(layout, storage), psi: spinorsOn(layout) };
-  return siteKernel('hopping', layout, signature, (x, { out, u, psi }) => {
-    let total = zeroSpinor(layout);
-    for (let direction = 0; direction < 2 * x.dimension; direction++) {
-      total = addHop(total, x, direction, { u, psi: (y) => psi.at(y), adjoint });
-    }
-    out.set(x, total);
-  });
+  return siteKernel('hopping', layout, signature, (x, { out, u, psi }) =>
+    out.set(x, addHops(zeroSpinor(layout), x, { u, psi: (y) => psi.at(y), adjoint })),
+  );
 });
 
 /** Per output site, by the usual count: 1320 for SU(3) in four dimensions. */

@@ -1,7 +1,7 @@
 /** The Krylov methods for the Dirac operator, each on the odd-even reduced system. */
 import { bicgstab } from '../krylov/bicgstab.js';
 import { cg } from '../krylov/cg.js';
-import { fgmres } from '../krylov/fgmres.js';
+import { gmres } from '../krylov/gmres.js';
 import type { Method } from '../krylov/solver.js';
 import type { Field } from '../lattice/field.js';
 import { inSinglePrecision } from './mixed-precision.js';
@@ -14,5 +14,5 @@ export const KRYLOV_METHODS = {
   // The normal equations square the condition number, which single precision cannot always afford.
   cg: oddEven<WilsonOperator>((schur, d) => cg({ ...schur, applyAdjoint: schurComplement(d.adjoint()).apply })),
   bicgstab: inSinglePrecision(oddEven<WilsonOperator>(bicgstab)),
-  fgmres: oddEven<WilsonOperator>(fgmres({ restart: GMRES_RESTART })),
+  fgmres: oddEven<WilsonOperator>(gmres({ restart: GMRES_RESTART })),
 } satisfies Record<string, Method<Field, WilsonOperator>>;

@@ -1,4 +1,5 @@
 /** Iterative refinement: a method runs in single precision, and the solver around it corrects in double. */
+import { pool } from '../collections.js';
 import { complex } from '../dense/complex.js';
 import type { Method } from '../krylov/solver.js';
 import { addScaled, copy, norm2 } from '../krylov/space.js';
@@ -16,16 +17,20 @@ export function inSinglePrecision<D extends Stencil>(method: Method<Field, D>, l
   return (d) => {
     const single = d.in(layout ?? d.layout.lattice.layout({ precision: 'single' }));
     const improve = method(single);
-    const [correction, residual] = [single.space.create(), single.space.create()];
-    return (x, r, goal) => {
-      const norm = Math.sqrt(norm2(d.space, r));
-      // Scaled first, as its own size may lie outside the range of single precision.
-      copy(d.space, r, r, 1 / norm);
-      transfer(residual, r);
-      single.space.zero(correction);
-      const residualNorm = Math.max((MARGIN * goal.residualNorm) / norm, DEEPEST_REDUCTION);
-      const iterations = improve(correction, residual, { ...goal, residualNorm });
-      addScaled(d.space, x, complex(norm), transfer(r, correction));
+    const work = pool(() => ({ x: single.space.create(), r: single.space.create() }));
+    return (columns) => {
+      const scaled = work(columns.length).map((own, k) => {
+        const { r, goal } = columns[k];
+        const norm = Math.sqrt(norm2(d.space, r));
+        // Scaled first, as its own size may lie outside the range of single precision.
+        copy(d.space, r, r, 1 / norm);
+        transfer(own.r, r);
+        single.space.zero(own.x);
+        const residualNorm = Math.max((MARGIN * goal.residualNorm) / norm, DEEPEST_REDUCTION);
+        return { ...own, norm, goal: { ...goal, residualNorm } };
+      });
+      const iterations = improve(scaled);
+      columns.forEach(({ x, r }, k) => addScaled(d.space, x, complex(scaled[k].norm), transfer(r, scaled[k].x)));
       return iterations;
     };
   };

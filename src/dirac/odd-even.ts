@@ -3,25 +3,39 @@
  *   Ŝ δ_e = r_e − H A⁻¹ r_o,   Ŝ = A − H A⁻¹ H,   δ_o = A⁻¹ (r_o − H δ_e).
  * The residual of the reduced system is that of the whole one. All extents must be even.
  */
+import { pool } from '../collections.js';
 import { MINUS_ONE, ONE } from '../dense/complex.js';
 import type { Improve, Method } from '../krylov/solver.js';
-import type { LinearOperator } from '../krylov/space.js';
+import type { Apply, LinearOperator } from '../krylov/space.js';
 import { addScaled } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
-import type { Stencil } from './stencil.js';
+import type { Parity } from '../lattice/layout.js';
+import type { Fields, Stencil } from './stencil.js';
+
+/** H A⁻¹ H on the even sites. */
+export function twoHops(d: Stencil): Apply<Field> {
+  const space = d.spaceOn('odd');
+  const work = pool(() => space.create());
+  return (out, x) => {
+    const odd = work(x.length);
+    d.applyHopping(odd, x);
+    d.applyInverseSiteTerm(odd, odd);
+    d.applyHopping(out, odd);
+  };
+}
 
 export function schurComplement(d: Stencil): LinearOperator<Field> {
-  const odd = d.spaceOn('odd').create();
+  const hops = twoHops(d);
   return {
     space: d.spaceOn('even'),
     apply(out, x) {
-      d.applyHopping(odd, x);
-      d.applyInverseSiteTerm(odd, odd);
-      d.applyHopping(out, odd);
+      hops(out, x);
       d.applySiteTerm(out, x, -1, out);
     },
   };
 }
+
+const halves = (fields: Fields, parity: Parity): Field[] => fields.map((field) => field.half(parity));
 
 /** Runs a method on Ŝ. The method is also shown the operator that Ŝ came from. */
 export function oddEven<D extends Stencil>(
@@ -30,20 +44,22 @@ export function oddEven<D extends Stencil>(
   return (d) => {
     const improve = method(schurComplement(d), d);
     const [whole, evens, odds] = [d.space, d.spaceOn('even'), d.spaceOn('odd')];
-    const delta = whole.create();
-    const [even, odd] = [delta.half('even'), delta.half('odd')];
-    return (x, r, goal) => {
-      d.applyInverseSiteTerm(odd, r.half('odd'));
+    const work = pool(() => whole.create());
+    return (columns) => {
+      const [deltas, residuals] = [work(columns.length), columns.map(({ r }) => r)];
+      const [even, odd, oddResiduals] = [halves(deltas, 'even'), halves(deltas, 'odd'), halves(residuals, 'odd')];
+      d.applyInverseSiteTerm(odd, oddResiduals);
       d.applyHopping(even, odd);
-      const reduced2 = addScaled(evens, r.half('even'), MINUS_ONE, even);
-      evens.zero(even);
-      const iterations = reduced2 > 0 ? improve(even, r.half('even'), goal) : 0;
+      const reduced = columns.map(({ r, goal }, k) => ({ x: even[k], r: r.half('even'), goal }));
+      const open = reduced.filter(({ x, r }) => addScaled(evens, r, MINUS_ONE, x) > 0);
+      even.forEach((x) => evens.zero(x));
+      const iterations = open.length > 0 ? improve(open) : [];
 
       d.applyHopping(odd, even);
-      odds.combine(odd, [ONE, MINUS_ONE], [r.half('odd'), odd]);
+      odd.forEach((x, k) => odds.combine(x, [ONE, MINUS_ONE], [oddResiduals[k], x]));
       d.applyInverseSiteTerm(odd, odd);
-      addScaled(whole, x, ONE, delta);
-      return iterations;
+      columns.forEach(({ x }, k) => addScaled(whole, x, ONE, deltas[k]));
+      return reduced.map((column) => iterations[open.indexOf(column)] ?? 0);
     };
   };
 }

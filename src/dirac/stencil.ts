@@ -1,9 +1,11 @@
 /** A nearest-neighbour operator D = A + H, with A on the site and H between sites: the Dirac operator on any level. */
-import type { LinearOperator, VectorSpace } from '../krylov/space.js';
+import type { Batch, LinearOperator, VectorSpace } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import type { Layout, Region } from '../lattice/layout.js';
 
-/** Each method acts on the region of `out`. */
+export type Fields = Batch<Field>;
+
+/** Each method acts on the region of `out`. The fields of a batch all have the same region. */
 export abstract class Stencil implements LinearOperator<Field> {
   /** Shared by this operator and its copies. */
   private versions = new Map<Layout, Stencil>();
@@ -11,22 +13,21 @@ export abstract class Stencil implements LinearOperator<Field> {
   constructor(readonly layout: Layout) {}
 
   abstract spaceOn(region: Region): VectorSpace<Field>;
+  /** Of one application. */
+  abstract readonly flops: number;
+  /** On whole fields. */
+  abstract readonly apply: (out: Fields, x: Fields) => void;
   /** out = Hx, where `out` does not overlap x. */
-  abstract applyHopping(out: Field, x: Field): void;
+  abstract applyHopping(out: Fields, x: Fields): void;
   /** out = Ax + factor·y, where any of the fields may be the same. */
-  abstract applySiteTerm(out: Field, x: Field, factor: number, y: Field): void;
-  abstract applyInverseSiteTerm(out: Field, x: Field): void;
+  abstract applySiteTerm(out: Fields, x: Fields, factor: number, y: Fields): void;
+  abstract applyInverseSiteTerm(out: Fields, x: Fields): void;
   /** The sign of γ₅ on each real component. */
   abstract chiralSigns(): Float64Array;
   protected abstract copyIn(layout: Layout): Stencil;
 
   get space(): VectorSpace<Field> {
     return this.spaceOn('all');
-  }
-
-  apply(out: Field, x: Field): void {
-    this.applyHopping(out, x);
-    this.applySiteTerm(out, x, 1, out);
   }
 
   /** The same operator in another layout or precision. Copies are kept. */

@@ -4,20 +4,24 @@
  * The operator keeps its own copy of the links, which must lie on the group; later changes to U do not reach it.
  * Tested: a plain dense formula, D(μ)† = γ₅ D(−μ) γ₅, gauge covariance, the free field.
  */
+import { memoize } from '../collections.js';
 import { complex } from '../dense/complex.js';
 import { InputError } from '../errors.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
 import type { VectorSpace } from '../krylov/space.js';
+import { countWork } from '../krylov/work.js';
+import { batchKernel, fieldsOf } from '../lattice/batch.js';
 import type { Field } from '../lattice/field.js';
 import { fieldSpace } from '../lattice/field.js';
 import type { Layout, Region } from '../lattice/layout.js';
 import { cloverBlocks } from './clover.js';
-import { applyHopping } from './hopping.js';
-import type { Boundary, HoppingLinks } from './hopping-links.js';
-import { hoppingLinks, hoppingLinksIn } from './hopping-links.js';
-import type { InverseSiteTerm, SiteTerm } from './site-term.js';
-import { applySiteTerm, blockField, invertSiteTerm, siteTermIn } from './site-term.js';
-import { spinorComponents } from './spin.js';
+import { addHops, applyHopping, hoppingFlops } from './hopping.js';
+import type { Boundary, HoppingLinks, LinkStorage } from './hopping-links.js';
+import { hoppingLinks, hoppingLinksIn, hoppingLinksOn } from './hopping-links.js';
+import type { Form, InverseSiteTerm, SiteTerm } from './site-term.js';
+import { applySiteTerm, blockField, invertSiteTerm, siteTermFlops, siteTermIn, siteTermOn } from './site-term.js';
+import { spinorComponents, zeroSpinor } from './spin.js';
+import type { Fields } from './stencil.js';
 import { Stencil } from './stencil.js';
 
 export interface Fermion {
@@ -27,6 +31,20 @@ export interface Fermion {
   /** In time. Space is periodic. */
   readonly boundary: Boundary;
 }
+
+const wholeKernel = memoize((layout: Layout, storage: LinkStorage, form: Form, adjoint: boolean) => {
+  const spinors = fieldsOf(zeroSpinor(layout));
+  const signature = {
+    out: spinors,
+    psi: spinors,
+    u: hoppingLinksOn(layout, storage),
+    a: siteTermOn(layout, form, adjoint),
+  };
+  return batchKernel('dirac', layout, signature, (x, k, { out, psi, u, a }) => {
+    const source = psi(k);
+    out(k).set(x, addHops(a(x, source.at(x)), x, { u, psi: (y) => source.at(y), adjoint }));
+  });
+});
 
 export class WilsonOperator extends Stencil {
   private constructor(
@@ -62,16 +80,28 @@ export class WilsonOperator extends Stencil {
     return fieldSpace(this.layout, spinorComponents(this.layout), region);
   }
 
-  applyHopping(out: Field, x: Field): void {
-    applyHopping(out, out.region === 'all' ? (this.fullLinks ?? this.links) : this.links, x, this.isAdjoint);
+  readonly apply = (out: Fields, psi: Fields): void => {
+    const { layout, siteTerm: a, fullLinks: u = this.links } = this;
+    wholeKernel(layout, u.storage, a.form, this.isAdjoint)(out, { out, psi, u, a });
+    countWork(out.length * this.flops);
+  };
+
+  get flops(): number {
+    return this.layout.lattice.volume * (hoppingFlops(this.layout) + siteTermFlops(this.siteTerm));
   }
 
-  applySiteTerm(out: Field, psi: Field, factor: number, phi: Field): void {
-    applySiteTerm(this.siteTerm, this.isAdjoint, { out, psi, factor, phi });
+  applyHopping(outs: Fields, x: Fields): void {
+    outs.forEach((out, k) => applyHopping(out, this.links, x[k], this.isAdjoint));
   }
 
-  applyInverseSiteTerm(out: Field, psi: Field): void {
-    applySiteTerm(this.inverseSiteTerm, this.isAdjoint, { out, psi, factor: 0, phi: psi });
+  applySiteTerm(outs: Fields, x: Fields, factor: number, y: Fields): void {
+    outs.forEach((out, k) => applySiteTerm(this.siteTerm, this.isAdjoint, { out, psi: x[k], factor, phi: y[k] }));
+  }
+
+  applyInverseSiteTerm(outs: Fields, x: Fields): void {
+    outs.forEach((out, k) =>
+      applySiteTerm(this.inverseSiteTerm, this.isAdjoint, { out, psi: x[k], factor: 0, phi: x[k] }),
+    );
   }
 
   chiralSigns(): Float64Array {

@@ -2,7 +2,7 @@
 import type { Precision, Program } from './form.js';
 
 export type RealArray = Float32Array | Float64Array;
-export type Argument = RealArray | Int32Array | number;
+export type Argument = RealArray | Int32Array | number | readonly RealArray[];
 export type BackendName = 'native' | 'js';
 
 /**

@@ -1,18 +1,24 @@
 /** Prints a program as C, with the vector extensions that GCC and Clang share, and OpenMP where it is enabled. */
 import { tabulate } from '../collections.js';
-import type { Address, ElementType, Operation, Program, Slot, ValueType } from './form.js';
+import type { Address, BufferSlot, ElementType, Operation, Program, Slot, ValueType } from './form.js';
 import { ITEM, THREAD } from './form.js';
 import type { Dialect } from './print.js';
 import { printBlock, printValue } from './print.js';
 
 const ELEMENT: Record<ElementType, string> = { single: 'float', double: 'double', int32: 'unsigned' };
 /** Vector types, named after their elements. With one lane they are the elements themselves. */
-const VECTOR_ELEMENTS = { vsingle: 'float', vdouble: 'double', vint32: 'unsigned', vwide: 'unsigned long long' };
+const VECTOR_ELEMENTS = {
+  vsingle: 'float',
+  vdouble: 'double',
+  vint32: 'unsigned',
+  vsigned: 'int',
+  vwide: 'unsigned long long',
+};
 
 export function slotType({ type }: Slot): string {
   if (type === 'int') return 'long long';
   if (type === 'number') return 'double';
-  return `${ELEMENT[type]} *`;
+  return type === 'table' ? 'void *' : `${ELEMENT[type]} *`;
 }
 
 function typeDefinitions({ precision, lanes }: Program): string {
@@ -81,11 +87,16 @@ class CDialect implements Dialect {
         return `(${this.real})((${a} & (vmask)${b}) | (~${a} & (vmask)${c}))`;
       case 'anyLane':
         return `${this.eachLane('', (lane) => lane(a), ' | ')} != 0`;
+      case 'laneSum':
+        return this.splat('real', this.sumOfLanes(a));
+      case 'signed':
+        return this.convert(`(vsigned)${a}`, this.real);
       case 'permute':
         return `PERMUTE(${a}, ${this.convert(b, 'vmask')})`;
       case 'multiplyHigh':
         return this.convert(`(${this.convert(a, 'vwide')} * ${this.convert(b, 'vwide')}) >> 32`, 'vint32');
       case 'convert':
+        if (operandType === 'real') return `(vint32)${this.convert(a, 'vsigned')}`;
         return operandType === 'word' ? this.convert(a, this.real) : this.splat(result, a);
       default:
         // Indices are never negative, and saying so turns a division by the lane count into a shift.
@@ -109,6 +120,10 @@ class CDialect implements Dialect {
       return `*(v${buffer.element} *)(${buffer.name} + ${index}) = ${this.convert(value, `v${buffer.element}`)}`;
     }
     return this.eachLane('', (lane) => `${buffer.name}[${index} + ${lane(distances)}] = ${lane(value)}`);
+  }
+
+  pick({ name, element }: BufferSlot, table: string, index: string): string {
+    return `${ELEMENT[element]} *${name} = ((void **)${table})[${index}]`;
   }
 
   prefetch({ buffer }: Address, index: string): string {

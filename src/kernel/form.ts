@@ -18,6 +18,8 @@ export type Operation =
   | 'not'
   | 'select'
   | 'anyLane'
+  | 'laneSum'
+  | 'signed'
   | 'permute'
   | 'multiplyHigh'
   | 'convert'
@@ -49,6 +51,7 @@ export type Statement =
   | { kind: 'load'; result: Value; address: Address }
   | { kind: 'store'; address: Address; value: Value }
   | { kind: 'prefetch'; address: Address }
+  | { kind: 'pick'; buffer: BufferSlot; table: string; index: Value }
   | { kind: 'declare' | 'assign'; variable: Value; value: Value }
   | { kind: 'for'; counter: Value; from: Value; to: Value; body: Statement[] }
   | { kind: 'doWhile'; condition: Value; body: Statement[] }
@@ -56,7 +59,8 @@ export type Statement =
 
 export interface Slot {
   readonly name: string;
-  readonly type: ElementType | 'int' | 'number';
+  /** A `table` is a list of arrays, of which a statement may pick one. */
+  readonly type: ElementType | 'int' | 'number' | 'table';
 }
 
 export interface Program {
@@ -88,6 +92,8 @@ function inputs(statement: Statement): Value[] {
     case 'declare':
     case 'assign':
       return [statement.value];
+    case 'pick':
+      return [statement.index];
     case 'for':
       return [statement.from, statement.to];
     case 'doWhile':
@@ -143,7 +149,8 @@ const MEMORY_ACCESS_WEIGHT = 8;
 export function weight(body: Statement[]): number {
   let total = 0;
   for (const statement of body) {
-    if ('body' in statement) total += weight(statement.body) * (statement.kind === 'for' ? ASSUMED_TRIP_COUNT : 1);
+    if ('body' in statement)
+      total += weight(statement.body) * (statement.kind === 'for' ? (statement.to.constant ?? ASSUMED_TRIP_COUNT) : 1);
     else total += 'address' in statement && statement.address.lanes !== 'single' ? MEMORY_ACCESS_WEIGHT : 1;
   }
   return total;

@@ -35,6 +35,8 @@ const dialect: Dialect = {
         return `${a} ? ${b} : ${c}`;
       case 'copy':
       case 'anyLane':
+      case 'laneSum':
+      case 'signed':
       case 'permute':
         return a;
       case 'multiplyHigh':
@@ -51,6 +53,7 @@ const dialect: Dialect = {
   load: (_, address, index, distances) => element(address, index, distances),
   store: (address, index, distances, value) => `${element(address, index, distances)} = ${value}`,
   prefetch: () => '',
+  pick: ({ name }, table, index) => `const ${name} = ${table}[${index}]`,
 };
 
 function multiplyHigh(a: number, b: number): number {

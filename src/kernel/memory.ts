@@ -35,7 +35,7 @@ export class Pointer {
     return result;
   }
 
-  private write(value: Real, lanes: Address['lanes']): void {
+  private write(value: Real | Word, lanes: Address['lanes']): void {
     record({ kind: 'store', value: value.value, address: this.address(lanes) });
   }
 
@@ -76,6 +76,10 @@ export class Pointer {
 
   words(): Word {
     return new Word(this.read('word', 'contiguous'));
+  }
+
+  storeWords(value: Word): void {
+    this.write(value, 'contiguous');
   }
 
   private prefetch(): void {

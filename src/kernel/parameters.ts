@@ -6,7 +6,7 @@ import type { Composite } from './control.js';
 import type { ElementType, Precision } from './form.js';
 import { THREAD } from './form.js';
 import { Pointer, Records } from './memory.js';
-import { compute, declareSlot, recording } from './tracer.js';
+import { compute, declareSlot, freshValue, record, recording } from './tracer.js';
 import { Int, Real } from './values.js';
 
 /** What the caller passes (`Host`), and what the kernel's formula gets for it (`Traced`). */
@@ -49,6 +49,19 @@ export const ints: Parameter<Int32Array, Pointer> = { declare: () => declarePoin
 export function reals(precision?: Precision): Parameter<RealArray, Pointer> {
   return { declare: () => declarePointer(precision ?? recording().precision), pack: passThrough };
 }
+
+/** Any number of arrays in the kernel's precision, from the back end's allocator. The formula picks one when it runs. */
+export const arrays: Parameter<readonly RealArray[], (k: Int) => Pointer> = {
+  declare() {
+    const table = declareSlot('table');
+    return (k) => {
+      const buffer = { name: freshValue('int').name, element: recording().precision };
+      record({ kind: 'pick', buffer, table, index: k.value });
+      return new Pointer(buffer);
+    };
+  },
+  pack: passThrough,
+};
 
 /** Several parameters passed as one object. */
 export function bundle<S extends Signature>(signature: S): Parameter<HostValues<S>, TracedValues<S>> {
@@ -93,16 +106,16 @@ export function viewed<Host, Raw, Traced>(
   return { declare: () => view(parameter.declare()), pack: (...call) => parameter.pack(...call) };
 }
 
-/** An array private to the item at work, with undefined contents. The caller passes its length. */
-export function localArray<T extends Composite<T>>(shape: T): Parameter<number, Records<T>> {
+/** Memory private to the item at work, with undefined contents. The caller passes a number of records of this many vectors. */
+export function localMemory(vectorsPerRecord: number): Parameter<number, Pointer> {
   let precision: Precision;
   let elementsPerRecord: number;
   let storage: RealArray | undefined;
   return {
     declare() {
       ({ precision } = recording());
-      elementsPerRecord = shape.parts().length * recording().lanes;
-      return new Records(reals().declare().plus(new Int(THREAD).mul(int.declare())), shape);
+      elementsPerRecord = vectorsPerRecord * recording().lanes;
+      return reals().declare().plus(new Int(THREAD).mul(int.declare()));
     },
     pack(length, args, backend) {
       const perThread = length * elementsPerRecord;
@@ -111,4 +124,8 @@ export function localArray<T extends Composite<T>>(shape: T): Parameter<number, 
       args.push(storage, perThread);
     },
   };
+}
+
+export function localArray<T extends Composite<T>>(shape: T): Parameter<number, Records<T>> {
+  return viewed(localMemory(shape.parts().length), (start) => new Records(start, shape));
 }

@@ -1,5 +1,5 @@
 /** Prints statements of the intermediate form. C and JavaScript share the control flow; a dialect gives the rest. */
-import type { Address, Operation, Statement, Value, ValueType } from './form.js';
+import type { Address, BufferSlot, Operation, Statement, Value, ValueType } from './form.js';
 
 export interface Dialect {
   /** What stands before the name in a declaration. */
@@ -9,6 +9,7 @@ export interface Dialect {
   load(result: ValueType, address: Address, index: string, distances: string): string;
   store(address: Address, index: string, distances: string, value: string): string;
   prefetch(address: Address, index: string): string;
+  pick(buffer: BufferSlot, table: string, index: string): string;
 }
 
 export function printValue(value: Value, dialect: Dialect): string {
@@ -36,6 +37,8 @@ export function printBlock(block: Statement[], dialect: Dialect): string {
         return `${dialect.store(s.address, index(s.address), distances(s.address), text(s.value))};`;
       case 'prefetch':
         return `${dialect.prefetch(s.address, index(s.address))};`;
+      case 'pick':
+        return `${dialect.pick(s.buffer, s.table, text(s.index))};`;
       case 'declare':
         return define(s.variable, text(s.value));
       case 'assign':

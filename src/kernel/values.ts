@@ -93,6 +93,16 @@ export class Real {
     return Real.of(other).lessThan(this);
   }
 
+  /** The sum of all lanes, in each. */
+  laneSum(): Real {
+    return recording().lanes === 1 ? this : new Real(compute('real', 'laneSum', this.value));
+  }
+
+  /** The nearest integer, in two's complement. */
+  rounded(): Word {
+    return new Word(compute('word', 'convert', this.add(this.lessThan(0).select(-0.5, 0.5)).value));
+  }
+
   /** Lane l of the result is lane `order[l]` of this. */
   permute(order: Word): Real {
     if (this.constant !== undefined || recording().lanes === 1) return this;
@@ -236,6 +246,11 @@ export class Word {
 
   shiftRight(bits: WordLike): Word {
     return this.combine('>>', bits);
+  }
+
+  /** Read as two's complement. */
+  toSignedReal(): Real {
+    return new Real(compute('real', 'signed', this.value));
   }
 
   toReal(): Real {

@@ -5,6 +5,7 @@
  */
 import { abs, abs2, conjugate, divide, multiply, negate, ONE, scale, ZERO } from '../dense/complex.js';
 import type { Improve } from './solver.js';
+import { columnByColumn } from './solver.js';
 import type { LinearOperator } from './space.js';
 import { addScaled, copy, dot } from './space.js';
 
@@ -14,18 +15,18 @@ const DIVERGENCE = 1e10;
 export function bicgstab<V>(a: LinearOperator<V>): Improve<V> {
   const { space } = a;
   const [shadow, p, v, t] = [space.create(), space.create(), space.create(), space.create()];
-  return (x, r, goal) => {
+  return columnByColumn(({ x, r, goal }) => {
     copy(space, shadow, r);
     copy(space, p, r);
     let rho = dot(space, shadow, r);
     const initial2 = rho.re;
     for (let iteration = 1; iteration <= goal.iterations; iteration++) {
-      a.apply(v, p);
+      a.apply([v], [p]);
       const alpha = divide(rho, dot(space, shadow, v));
       if (!Number.isFinite(abs2(alpha))) return iteration;
       addScaled(space, r, negate(alpha), v);
 
-      a.apply(t, r);
+      a.apply([t], [r]);
       const [rt, tt] = space.dots([r, t], t);
       const omega = tt.re > 0 ? scale(conjugate(rt), 1 / tt.re) : ZERO;
       space.combine(x, [ONE, alpha, omega], [x, p, r]);
@@ -40,5 +41,5 @@ export function bicgstab<V>(a: LinearOperator<V>): Improve<V> {
       rho = nextRho;
     }
     return goal.iterations;
-  };
+  });
 }

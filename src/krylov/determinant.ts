@@ -10,7 +10,7 @@ export function logAbsDeterminant<V>(a: LinearOperator<V>): number {
   for (let k = 0; k < space.dimension; k++) {
     const column = space.create();
     space.basisVector(unit, k);
-    a.apply(column, unit);
+    a.apply([column], [unit]);
     total += Math.log(orthonormalise(space, column, basis)[k].re);
     basis.push(column);
   }

@@ -3,9 +3,10 @@
  * So convergence is always judged on the true residual, in the operator's own precision, and restarts, iterative
  * refinement and recovery from a breakdown are one and the same step.
  */
+import { pool } from '../collections.js';
 import { MINUS_ONE, ONE } from '../dense/complex.js';
 import { RunError } from '../errors.js';
-import type { LinearOperator } from './space.js';
+import type { Apply, Batch, LinearOperator } from './space.js';
 import { copy, norm2 } from './space.js';
 
 export interface Outcome {
@@ -15,8 +16,14 @@ export interface Outcome {
   readonly trueResidual: number;
 }
 
-/** Improves x in place. */
-export type Solve<V> = (x: V, b: V) => Outcome;
+/** Improves each x in place. The columns converge independently: one that is done costs no more work. */
+export type Solve<V> = (x: Batch<V>, b: Batch<V>) => Outcome[];
+
+export interface BatchedSolve<V> {
+  readonly solve: Solve<V>;
+  /** The columns to hand it at a time. */
+  readonly batch: number;
+}
 
 /** What one run of a method should reach, and the iterations that it may spend. */
 export interface Goal {
@@ -24,8 +31,18 @@ export interface Goal {
   readonly iterations: number;
 }
 
-/** Adds an approximation of A⁻¹ r to x and returns the iterations spent. It may overwrite r, and may stop early. */
-export type Improve<V> = (x: V, r: V, goal: Goal) => number;
+export interface Column<V> {
+  readonly x: V;
+  readonly r: V;
+  readonly goal: Goal;
+}
+
+/** Adds an approximation of A⁻¹ r to each x and returns the iterations spent. It may overwrite r, and may stop early. */
+export type Improve<V> = (columns: readonly Column<V>[]) => number[];
+
+export function columnByColumn<V>(improve: (column: Column<V>) => number): Improve<V> {
+  return (columns) => columns.map(improve);
+}
 
 /** Binding to an operator does the set-up and allocates, once. */
 export type Method<V, A extends LinearOperator<V> = LinearOperator<V>> = (a: A) => Improve<V>;
@@ -39,41 +56,76 @@ export interface Stopping {
 const PATIENCE = 8;
 const PROGRESS = 0.999;
 
-export function solver<V, A extends LinearOperator<V>>(
-  a: A,
-  method: Method<V, A>,
-  { tolerance, maxIterations }: Stopping,
-): Solve<V> {
+class Progress {
+  iterations = 0;
+  private best = Infinity;
+  private runsWithoutProgress = 0;
+  outcome: Outcome | undefined;
+
+  /** Takes the residual after a run, and sets the outcome if the solve ends there. */
+  judge(trueResidual: number, { tolerance, maxIterations }: Stopping): void {
+    this.runsWithoutProgress = trueResidual < PROGRESS * this.best ? 0 : this.runsWithoutProgress + 1;
+    this.best = Math.min(this.best, trueResidual);
+    const { iterations } = this;
+    if (trueResidual <= tolerance) this.outcome = { status: 'converged', iterations, trueResidual };
+    else if (!Number.isFinite(trueResidual)) this.outcome = { status: 'breakdown', iterations, trueResidual };
+    else if (iterations >= maxIterations) this.outcome = { status: 'iteration-limit', iterations, trueResidual };
+    else if (this.runsWithoutProgress >= PATIENCE) this.outcome = { status: 'stagnation', iterations, trueResidual };
+  }
+}
+
+export function solver<V, A extends LinearOperator<V>>(a: A, method: Method<V, A>, stopping: Stopping): Solve<V> {
   const { space } = a;
   const improve = method(a);
-  const r = space.create();
-  const recomputeResidual = (x: V, b: V): number => {
-    a.apply(r, x);
-    return Math.sqrt(space.combine(r, [ONE, MINUS_ONE], [b, r]));
-  };
+  const residuals = pool(() => space.create());
 
-  return (x, b) => {
-    const sourceNorm = Math.sqrt(norm2(space, b));
-    if (sourceNorm === 0) {
+  return (solutions, sources) => {
+    const all = residuals(sources.length).map((r, k) => {
+      const [x, b] = [solutions[k], sources[k]];
+      return { x, b, r, sourceNorm: Math.sqrt(norm2(space, b)), progress: new Progress() };
+    });
+    const judge = (columns: typeof all): void => {
+      if (columns.length > 0)
+        a.apply(
+          columns.map(({ r }) => r),
+          columns.map(({ x }) => x),
+        );
+      for (const { b, r, sourceNorm, progress } of columns) {
+        progress.judge(Math.sqrt(space.combine(r, [ONE, MINUS_ONE], [b, r])) / sourceNorm, stopping);
+      }
+    };
+    const guessed = all.filter(({ x, sourceNorm }) => sourceNorm !== 0 && norm2(space, x) !== 0);
+    for (const { x, b, r, sourceNorm, progress } of all.filter((column) => !guessed.includes(column))) {
       space.zero(x);
-      return { status: 'converged', iterations: 0, trueResidual: 0 };
+      copy(space, r, b);
+      progress.judge(sourceNorm === 0 ? 0 : sourceNorm / sourceNorm, stopping);
     }
-    let residualNorm = sourceNorm;
-    if (norm2(space, x) === 0) copy(space, r, b);
-    else residualNorm = recomputeResidual(x, b);
+    judge(guessed);
 
-    let [iterations, best, runsWithoutProgress] = [0, Infinity, 0];
-    for (;;) {
-      const trueResidual = residualNorm / sourceNorm;
-      runsWithoutProgress = trueResidual < PROGRESS * best ? 0 : runsWithoutProgress + 1;
-      best = Math.min(best, trueResidual);
-      if (trueResidual <= tolerance) return { status: 'converged', iterations, trueResidual };
-      if (!Number.isFinite(trueResidual)) return { status: 'breakdown', iterations, trueResidual };
-      if (iterations >= maxIterations) return { status: 'iteration-limit', iterations, trueResidual };
-      if (runsWithoutProgress >= PATIENCE) return { status: 'stagnation', iterations, trueResidual };
-      iterations += improve(x, r, { residualNorm: tolerance * sourceNorm, iterations: maxIterations - iterations });
-      residualNorm = recomputeResidual(x, b);
+    for (let open; (open = all.filter(({ progress }) => !progress.outcome)).length > 0; judge(open)) {
+      const columns = open.map(({ x, r, sourceNorm, progress }) => {
+        const iterations = stopping.maxIterations - progress.iterations;
+        return { x, r, goal: { residualNorm: stopping.tolerance * sourceNorm, iterations } };
+      });
+      for (const [k, iterations] of improve(columns).entries()) open[k].progress.iterations += iterations;
     }
+    return all.flatMap(({ progress }) => progress.outcome ?? []);
+  };
+}
+
+/** A rough solve from zero, for use in a preconditioner. One that falls short only weakens that, and one that breaks down gives zero. */
+export function approximateInverse<V, A extends LinearOperator<V>>(
+  a: A,
+  method: Method<V, A>,
+  stopping: Stopping,
+  observe?: (outcomes: Outcome[]) => void,
+): Apply<V> {
+  const [solve, { space }] = [solver(a, method, stopping), a];
+  return (out, b) => {
+    for (const x of out) space.zero(x);
+    const outcomes = solve(out, b);
+    outcomes.forEach(({ status }, k) => status === 'breakdown' && space.zero(out[k]));
+    observe?.(outcomes);
   };
 }
 
@@ -83,9 +135,13 @@ const FAILURES = {
   breakdown: 'the operator may be singular, so check the mass, or try --solver cg',
 };
 
-export function requireConverged(outcome: Outcome): Outcome {
-  const { status, iterations, trueResidual } = outcome;
-  if (status === 'converged') return outcome;
-  const reached = `relative residual ${trueResidual.toExponential(2)} after ${iterations} iterations`;
-  throw new RunError(`the solve did not converge: it reached ${reached}; ${FAILURES[status]}`);
+export function requireConverged(outcomes: Outcome[]): Outcome[] {
+  for (const { status, iterations, trueResidual } of outcomes) {
+    if (status === 'converged') continue;
+    const reached = Number.isFinite(trueResidual)
+      ? `reached relative residual ${trueResidual.toExponential(2)}`
+      : 'broke down';
+    throw new RunError(`the solve did not converge: it ${reached} after ${iterations} iterations; ${FAILURES[status]}`);
+  }
+  return outcomes;
 }

@@ -1,4 +1,5 @@
 /** Vectors and operators as the solvers see them. `V` may be a lattice field or a plain array. */
+import { pool } from '../collections.js';
 import type { Complex } from '../dense/complex.js';
 import { complex, negate, ONE } from '../dense/complex.js';
 
@@ -21,14 +22,19 @@ export interface VectorSpace<V> {
 
 export const MAX_TERMS = 5;
 
+/** Vectors that are worked on together, so that an operator's data is read once for all. Never empty. */
+export type Batch<V> = readonly V[];
+
+/** out[k] = A x[k], leaving x as it is. No output may be one of the inputs. */
+export type Apply<V> = (out: Batch<V>, x: Batch<V>) => void;
+
 export interface LinearOperator<V> {
   readonly space: VectorSpace<V>;
-  /** out = A x. `out` must not be `x`. */
-  readonly apply: (out: V, x: V) => void;
+  readonly apply: Apply<V>;
 }
 
 export interface OperatorWithAdjoint<V> extends LinearOperator<V> {
-  readonly applyAdjoint: (out: V, x: V) => void;
+  readonly applyAdjoint: Apply<V>;
 }
 
 export function dot<V>(space: VectorSpace<V>, x: V, y: V): Complex {
@@ -49,8 +55,37 @@ export function addScaled<V>(space: VectorSpace<V>, y: V, a: Complex, x: V): num
 }
 
 /** Calls `visit` on runs of a list that leave room for one more term in `combine`. */
-export function inRuns(length: number, visit: (from: number, to: number) => void): void {
+function inRuns(length: number, visit: (from: number, to: number) => void): void {
   for (let from = 0; from < length; from += MAX_TERMS - 1) visit(from, Math.min(length, from + MAX_TERMS - 1));
+}
+
+/** x += Σ coefficients[k] · vectors[k], for any number of terms. */
+export function addCombination<V>(
+  space: VectorSpace<V>,
+  x: V,
+  coefficients: readonly Complex[],
+  vectors: readonly V[],
+): void {
+  inRuns(coefficients.length, (from, to) =>
+    space.combine(x, [ONE, ...coefficients.slice(from, to)], [x, ...vectors.slice(from, to)]),
+  );
+}
+
+/** x† y for any number of x. */
+export function allDots<V>(space: VectorSpace<V>, xs: readonly V[], y: V): Complex[] {
+  const dots: Complex[] = [];
+  inRuns(xs.length, (from, to) => dots.push(...space.dots(xs.slice(from, to), y)));
+  return dots;
+}
+
+/** x ↦ second(first(x)). */
+export function inSequence<V>(space: VectorSpace<V>, first: Apply<V>, second: Apply<V>): Apply<V> {
+  const work = pool(() => space.create());
+  return (out, x) => {
+    const between = work(x.length);
+    first(between, x);
+    second(out, between);
+  };
 }
 
 /**

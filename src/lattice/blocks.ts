@@ -3,31 +3,43 @@
  * sites of a block never changes lane.
  */
 import { memoize, tabulate } from '../collections.js';
+import type { Cx } from '../kernel/complex.js';
+import type { Composite } from '../kernel/control.js';
 import { loop } from '../kernel/control.js';
-import type { Summands } from '../kernel/kernel.js';
+import type { Summands, Target } from '../kernel/kernel.js';
 import { kernel } from '../kernel/kernel.js';
 import type { Pointer } from '../kernel/memory.js';
 import type { HostValues, Signature, TracedValues } from '../kernel/parameters.js';
 import { bundle, int, ints } from '../kernel/parameters.js';
-import type { Flag, IntLike, Word } from '../kernel/values.js';
+import type { Planar } from '../kernel/planar.js';
+import type { Flag, IntLike } from '../kernel/values.js';
 import { Int } from '../kernel/values.js';
 import type { Layout } from './layout.js';
 import { Lattice, neighbourOf } from './layout.js';
 import type { Site } from './site.js';
 import { sitesOf } from './site.js';
 
-/** The layout of fields with one site per block. */
-export function coarseLayoutOf({ backend, precision, tiling }: Layout): Layout {
-  return Lattice.of(backend, tiling.coarse.extents).layout({ precision, scalar: true });
+/** The layout of fields with one site per block. `block` is what they are to be cut into in turn. */
+export function coarseLayoutOf({ backend, precision, tiling }: Layout, block?: readonly number[]): Layout {
+  return Lattice.of(backend, tiling.coarse.extents).layout({ precision, scalar: true, block });
+}
+
+/** For each block cell and lane, the block's cell in the coarse layout. */
+export function coarseCellsOf(layout: Layout, coarse: Layout): Int32Array {
+  const { tiling, lanes, leadingBlocks } = layout;
+  const cells = leadingBlocks.flatMap((block) => {
+    const [corner] = tiling.sitesOf(block);
+    const slot = layout.slotOfSite[corner];
+    return tabulate(lanes, (lane) => coarse.slotOfSite[tiling.blockOf(layout.siteInSlot[slot + lane])]);
+  });
+  return Int32Array.from(cells);
 }
 
 interface BlockTables {
   /** Entry parity × (block cells) + b is the first cell of that parity in block cell b. One more entry ends the list. */
   readonly starts: Int32Array;
-  /** For each cell and direction, 1 if the step leaves the block. */
+  /** For each cell and direction, 1 if the step leaves the block, or keeps the parity as it wraps around an odd extent. */
   readonly exits: Int32Array;
-  /** For each block cell and lane, the block's cell in the coarse layout. */
-  readonly coarseCells: Int32Array;
 }
 
 const blockTables = memoize((layout: Layout): BlockTables => {
@@ -43,15 +55,10 @@ const blockTables = memoize((layout: Layout): BlockTables => {
   }
   const exits = new Int32Array(layout.cells * directions).map((_, k) => {
     const site = layout.siteInSlot[Math.floor(k / directions) * lanes];
-    return Number(tiling.blockOf(neighbourOf(lattice, site, k % directions)) !== tiling.blockOf(site));
+    const other = neighbourOf(lattice, site, k % directions);
+    return Number(tiling.blockOf(other) !== tiling.blockOf(site) || lattice.parity(other) === lattice.parity(site));
   });
-  const coarse = coarseLayoutOf(layout);
-  const coarseCells = leadingBlocks.flatMap((block) => {
-    const [corner] = tiling.sitesOf(block);
-    const slot = layout.slotOfSite[corner];
-    return tabulate(lanes, (lane) => coarse.slotOfSite[tiling.blockOf(layout.siteInSlot[slot + lane])]);
-  });
-  return { starts: Int32Array.from(starts), exits, coarseCells: Int32Array.from(coarseCells) };
+  return { starts: Int32Array.from(starts), exits };
 });
 
 /** A block cell as a formula sees it. Its sites are numbered from 0, even ones first, for use with local arrays. */
@@ -61,6 +68,8 @@ export class Block {
     private readonly siteOf: (cell: Int) => Site,
     private readonly index: Int,
     private readonly count: Int,
+    /** Set where the lanes run along the components of one site, so that a block cell is a single block. */
+    private readonly isOneBlock: boolean,
   ) {}
 
   private start(parity: IntLike, blocksOn = 0): Int {
@@ -94,8 +103,21 @@ export class Block {
       .equals(1);
   }
 
-  coarseCells(): Word {
-    return this.tables.coarseCells.plusVectors(this.index).words();
+  /** Completes a sum over each block, of which the lanes may each hold a part. */
+  total<T extends Composite<T>>(parts: T): T {
+    return this.isOneBlock ? parts.withParts(parts.parts().map((part) => part.laneSum())) : parts;
+  }
+
+  /** The entries of each block's site in a coarse field. */
+  coarseSite(coarseCells: Pointer, field: Planar): { get(k: Int): Cx; set(k: Int, value: Cx): void } {
+    const site = this.isOneBlock ? field.next(coarseCells.plus(this.index).int()) : field;
+    const distances = this.isOneBlock
+      ? undefined
+      : coarseCells
+          .plusVectors(this.index)
+          .words()
+          .mul(2 * field.length);
+    return { get: (k) => site.entry(k, distances), set: (k, value) => site.setEntry(k, value, distances) };
   }
 }
 
@@ -110,19 +132,24 @@ export function blockKernel<S extends Signature>(
   layout: Layout,
   signature: S,
   formula: (block: Block, args: TracedValues<S>, task: Int) => Summands,
+  target: Target = layout,
 ): BlockKernel<S> {
   const tables = blockTables(layout);
   const colours = layout.leadingBlocks.map((block) => layout.tiling.colour(block));
   const whole = {
-    tables: bundle({ starts: ints, exits: ints, coarseCells: ints }),
+    tables: bundle({ starts: ints, exits: ints }),
     siteOf: sitesOf(layout),
     first: int,
     count: int,
     tasks: int,
     args: bundle(signature),
   };
-  const run = kernel(name, layout, whole, (i, { tables: pointers, siteOf, first, count, tasks, args }) =>
-    formula(new Block(pointers, siteOf, first.add(i.div(tasks)), count), args, i.mod(tasks)),
+  const run = kernel(name, target, whole, (i, { tables: pointers, siteOf, first, count, tasks, args }) =>
+    formula(
+      new Block(pointers, siteOf, first.add(i.div(tasks)), count, target.lanes > layout.lanes),
+      args,
+      i.mod(tasks),
+    ),
   );
   return ({ colour, tasks = 1 }, args) => {
     const first = colour === undefined ? 0 : Math.max(0, colours.indexOf(colour));

@@ -17,6 +17,11 @@ export class Field {
     ),
   ) {}
 
+  /** How many elements of a whole field would come before these. */
+  get missingElements(): number {
+    return this.layout.firstCell(this.region) * this.components * this.layout.lanes;
+  }
+
   /** One parity of a whole field, sharing its memory. */
   half(parity: Parity): Field {
     const { layout, components } = this;

@@ -16,6 +16,11 @@ export class Geometry {
     return this.extents[this.dimension - 1];
   }
 
+  /** Whether every step changes the parity. */
+  get isBipartite(): boolean {
+    return this.extents.every((extent) => extent % 2 === 0);
+  }
+
   coordinate(site: number, mu: number): number {
     return Math.floor(site / this.strides[mu]) % this.extents[mu];
   }

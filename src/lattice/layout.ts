@@ -17,7 +17,7 @@ export const PARITIES: readonly Parity[] = ['even', 'odd'];
 export interface LayoutOptions {
   readonly precision: Precision;
   /** Fills the lanes with different blocks of this size and of one colour. */
-  readonly block?: readonly number[];
+  readonly block?: readonly number[] | undefined;
   /** One site to a cell, for fields whose lanes run along their components. */
   readonly scalar?: boolean;
 }
@@ -45,8 +45,9 @@ export class Layout implements Target {
 
   constructor(
     readonly lattice: Lattice,
-    { precision, block, scalar }: LayoutOptions,
+    private readonly options: LayoutOptions,
   ) {
+    const { precision, block, scalar } = options;
     this.backend = lattice.backend;
     this.precision = precision;
     this.tiling = new Tiling(lattice, block ?? lattice.extents);
@@ -85,6 +86,10 @@ export class Layout implements Target {
       }
     }
     return slot / this.lanes;
+  }
+
+  withPrecision(precision: Precision): Layout {
+    return this.lattice.layout({ ...this.options, precision });
   }
 
   firstCell(region: Region): number {

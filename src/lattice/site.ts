@@ -116,10 +116,7 @@ export class FieldView<T extends Composite<T>> {
 /** Where cell 0 of a field would begin, were the field whole. */
 export const fieldOrigin: Parameter<Field, Pointer> = derived(
   viewed(bundle({ data: reals(), missing: int }), ({ data, missing }) => data.plus(Int.of(0).sub(missing))),
-  ({ data, layout, region, components }: Field) => ({
-    data,
-    missing: layout.firstCell(region) * components * layout.lanes,
-  }),
+  ({ data, missingElements }: Field) => ({ data, missing: missingElements }),
 );
 
 export function fieldOf<T extends Composite<T>>(shape: T, count = 1): Parameter<Field, FieldView<T>> {

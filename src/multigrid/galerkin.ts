@@ -1,123 +1,122 @@
 /**
- * The coarse operator D_c = PᴴDP. The site block takes D's site term and the hops inside a block; the forward block
- * along μ takes the hops through the block's forward face. As the hopping term is γ₅-Hermitian and P commutes with γ₅,
- * the backward blocks follow from those: M(x, −μ) = γ₅ M(x−μ, +μ)† γ₅.
+ * The coarse operator D_c = PᴴDP, a few columns at a time. The site block takes D's site term and the hops inside a
+ * block; the forward block along μ takes the hops through the block's forward face. As the hopping term is γ₅-Hermitian
+ * and P commutes with γ₅, the backward blocks follow from those: M(x, −μ) = γ₅ M(x−μ, +μ)† γ₅.
  */
-import { memoize } from '../collections.js';
-import { addSomeHops } from '../dirac/hopping.js';
-import { hoppingLinksOn } from '../dirac/hopping-links.js';
-import type { Form } from '../dirac/site-term.js';
-import { siteTermOn } from '../dirac/site-term.js';
-import type { Spinor } from '../dirac/spin.js';
-import { chiralities, zeroSpinor } from '../dirac/spin.js';
-import type { WilsonOperator } from '../dirac/wilson.js';
+import { batches, memoize } from '../collections.js';
+import type { Fields } from '../dirac/stencil.js';
 import { loop, variable, when } from '../kernel/control.js';
 import { Matrix } from '../kernel/matrix.js';
-import { int, localArray } from '../kernel/parameters.js';
-import type { Flag, Int } from '../kernel/values.js';
-import { blockKernel, coarseLayoutOf } from '../lattice/blocks.js';
+import { loadPacked, PACKED_UNIT, packedArray, storePacked } from '../kernel/packed.js';
+import { int } from '../kernel/parameters.js';
+import { targetForRuns } from '../kernel/planar.js';
+import type { Flag } from '../kernel/values.js';
+import { batchKernel, fieldOrigins } from '../lattice/batch.js';
+import { blockKernel } from '../lattice/blocks.js';
 import { Field } from '../lattice/field.js';
 import type { Layout } from '../lattice/layout.js';
 import type { Site } from '../lattice/site.js';
 import { siteKernel } from '../lattice/site.js';
-import { blocksOf, CoarseOperator, forEntries } from './coarse-operator.js';
+import { blocksOf, CoarseOperator, forEntries, hopsOf, vectorsOf } from './coarse-operator.js';
+import type { LevelFormulas, LevelOperator, SiteVector } from './level-formulas.js';
+import { formulasOf } from './level-formulas.js';
 import type { Prolongator } from './prolongator.js';
-import { chiralDots, columnsOn, planarField } from './prolongator.js';
+import { transferOf } from './prolongator.js';
 
 /** Stands for the site block in place of a direction. It is a backward one, which is never projected. */
 const SITE_BLOCK = 1;
 
-/** Fills the two columns that test vector j gives, of the site block or else of the block of one forward direction. */
-const projectKernel = memoize((layout: Layout, form: Form, vectors: number) => {
-  const n = 2 * vectors;
-  const signature = {
-    out: planarField(n),
-    siteStride: int,
-    direction: int,
-    column: columnsOn(layout),
-    u: hoppingLinksOn(layout, 'compact'),
-    a: siteTermOn(layout, form),
-    images: localArray(zeroSpinor(layout)),
-  };
-  return blockKernel(
+/** Pᴴ times the part of D that makes one kind of block, on a batch of fine fields. */
+const projectKernel = memoize((level: LevelFormulas, vectors: number) =>
+  blockKernel(
     'galerkin',
-    layout,
-    signature,
-    (block, { out, siteStride, direction, column, u, a, images }, j) => {
+    level.layout,
+    { transfer: transferOf(level, vectors), d: level.operator, fine: fieldOrigins, count: int, direction: int },
+    (block, { transfer, d, fine, count, direction }) => {
       const isSiteBlock = direction.equals(SITE_BLOCK);
-      const forContributingSites = (body: (x: Site, number: Int) => void): void =>
-        block.forSites((x, number) => when(isSiteBlock.or(block.isExit(x, direction)), () => body(x, number)));
-
-      loop(0, 2, (chirality) => {
-        const psi = (y: Site): Spinor =>
-          Matrix.stack(chiralities(column(j).at(y)).map((half, c) => half.scale(chirality.equals(c).toReal())));
-        forContributingSites((x, number) => {
-          const included = (k: number): Flag => {
-            const inside = isSiteBlock.and(block.isExit(x, k).not());
-            return k % 2 === 0 ? inside.or(direction.equals(k)) : inside;
-          };
-          const start = a(x, psi(x)).scale(isSiteBlock.toReal());
-          images.set(number.mul(2).add(chirality), addSomeHops(start, x, { u, psi }, included));
-        });
-      });
-
-      const firstColumn = out.next(direction.sub(direction.mod(2)).mul(n));
-      const distances = block.coarseCells().mul(siteStride.toWord());
-      loop(0, vectors, (i) => {
-        const dots = variable(Matrix.zero(4, 1));
-        forContributingSites((x, number) => {
-          const left = column(i).at(x);
-          const terms = [0, 1].map((chirality) => chiralDots(left, images.get(number.mul(2).add(chirality))));
-          dots.update((total) => total.add(Matrix.stack(terms)));
-        });
-        dots
-          .get()
-          .flat()
-          .forEach((value, k) => {
-            firstColumn.next(j.add((k >> 1) * vectors)).setEntry(i.add((k % 2) * vectors), value, distances);
-          });
-      });
+      const included = (x: Site, k: number): Flag => {
+        const inside = isSiteBlock.and(block.isExit(x, k).not());
+        return k % 2 === 0 ? inside.or(direction.equals(k)) : inside;
+      };
+      const imageAt = (x: Site, psi: (y: Site) => SiteVector): Matrix => {
+        const start = variable(level.chiral.zero);
+        when(isSiteBlock, () => start.set(d.siteTerm(x, psi(x))));
+        return d.addHops(start.get(), x, psi, (k) => included(x, k));
+      };
+      transfer.restrict(block, (add) =>
+        block.forSites((x) =>
+          when(isSiteBlock.or(block.isExit(x, direction)), () =>
+            loop(0, count, (k) =>
+              add(
+                x,
+                k,
+                imageAt(x, (y) => level.vectorAt(fine(k), y.cell)),
+              ),
+            ),
+          ),
+        ),
+      );
     },
-  );
-});
+    level.chiral.target,
+  ),
+);
+
+const storeKernel = memoize((layout: Layout, n: number) =>
+  batchKernel(
+    'galerkin_columns',
+    layout,
+    { a: blocksOf(n), m: hopsOf(n), columns: vectorsOf(n), first: int, direction: int },
+    (x, k, { a, m, columns, first, direction }) => {
+      const [j, column] = [first.add(k), columns(k, x).load()];
+      when(direction.equals(SITE_BLOCK), () => a(x).next(j).store(column));
+      when(direction.equals(SITE_BLOCK).not(), () => storePacked(m(x, direction).plus(j.mul(n)), column));
+    },
+    targetForRuns(layout.backend, layout.precision, n),
+  ),
+);
 
 const backwardKernel = memoize((layout: Layout, n: number) =>
-  siteKernel('backward_blocks', layout, { m: blocksOf(n, 2 * layout.lattice.dimension) }, (x, { m }) =>
+  siteKernel('backward_blocks', layout, { m: hopsOf(n) }, (x, { m }) =>
     loop(0, x.dimension, (mu) => {
       const [forward, backward] = [m(x.backward(mu), mu.mul(2)), m(x, mu.mul(2).add(1))];
       forEntries(n, (i, j) => {
-        const sign = i
-          .div(n / 2)
-          .equals(j.div(n / 2))
-          .toReal()
-          .mul(2)
-          .sub(1);
-        backward.next(j).setEntry(i, forward.next(i).entry(j).conj().scale(sign));
+        const sameChirality = i.div(n / 2).equals(j.div(n / 2));
+        const entry = loadPacked(forward.plus(i.mul(n).add(j)), Matrix.zero(1)).adjoint();
+        storePacked(
+          backward.plus(j.mul(n).add(i)),
+          entry.scale(
+            sameChirality
+              .toReal()
+              .sub(0.5)
+              .mul(2 * PACKED_UNIT),
+          ),
+        );
       });
     }),
   ),
 );
 
-/** `recycled` gives up its memory to the new operator. */
-export function galerkin(d: WilsonOperator, p: Prolongator, recycled?: CoarseOperator): CoarseOperator {
-  const { layout, links: u, siteTerm: a } = d;
-  const [coarse, n, directions] = [coarseLayoutOf(layout), 2 * p.vectors, 2 * layout.lattice.dimension];
-  const siteBlocks = recycled?.siteBlocks ?? new Field(coarse, 2 * n * n);
-  const hoppingBlocks = recycled?.hoppingBlocks ?? new Field(coarse, 2 * n * n * directions);
-  const project = (out: Field, direction: number): void => {
-    const args = {
-      out,
-      siteStride: out.components,
-      direction,
-      column: p,
-      u,
-      a,
-      images: 2 * layout.tiling.block.volume,
-    };
-    projectKernel(layout, a.form, p.vectors)({ tasks: p.vectors }, args);
-  };
-  project(siteBlocks, SITE_BLOCK);
-  for (let direction = 0; direction < directions; direction += 2) project(hoppingBlocks, direction);
-  backwardKernel(coarse, n)('all', { m: hoppingBlocks });
-  return new CoarseOperator(n, siteBlocks, hoppingBlocks);
+/** `work` are fine fields, which are overwritten. Their number is that of the columns taken at a time. */
+export function galerkin(d: LevelOperator, p: Prolongator, work: Fields): CoarseOperator {
+  const [layout, n, directions] = [p.coarseLayout, 2 * p.vectors, 2 * d.layout.lattice.dimension];
+  const [a, m] = [new Field(layout, 2 * n * n), packedArray(layout.backend, layout.cells * directions * n * n)];
+  const allColumns = work.map(() => new Field(layout, 2 * n));
+  for (const unknowns of batches(0, n, work.length)) {
+    const [fine, columns] = [work.slice(0, unknowns.length), allColumns.slice(0, unknowns.length)];
+    columns.forEach(({ data }, k) => {
+      data.fill(0);
+      for (let at = unknowns[k]; at < data.length; at += 2 * n) data[at] = 1;
+    });
+    p.prolong(fine, columns);
+    for (let direction = 0; direction < directions; direction++) {
+      if (direction % 2 === 1 && direction !== SITE_BLOCK) continue;
+      projectKernel(formulasOf(d), p.vectors)(
+        {},
+        { transfer: { p, coarse: columns }, d, fine, count: fine.length, direction },
+      );
+      storeKernel(layout, n)(columns, { a, m, columns, first: unknowns[0], direction });
+    }
+  }
+  backwardKernel(layout, n)('all', { m });
+  return new CoarseOperator(n, a, m);
 }

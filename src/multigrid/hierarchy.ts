@@ -1,101 +1,188 @@
 /**
- * Two-level DD-αAMG in single precision: a coarse-grid correction, then Schwarz smoothing.
- * Frommer, Kahl, Krieg, Leder and Rottmann, "An adaptive aggregation based domain decomposition multilevel method for
- * the lattice Wilson Dirac operator". The set-up is inverse iteration on random vectors: first with the smoother
- * alone, then with the cycle that they define.
+ * DD-αAMG on any number of levels: Frommer, Kahl, Krieg, Leder and Rottmann, "An adaptive aggregation based domain
+ * decomposition multilevel method for the lattice Wilson Dirac operator". The set-up is inverse iteration on random
+ * vectors: first with the smoother alone, then with the cycle that they define. A coarse level starts from the vectors
+ * of the level above. A hierarchy never changes; one for another mass or other links is derived from it.
  */
-import { tabulate } from '../collections.js';
-import { oddEven } from '../dirac/odd-even.js';
+import { batches, pool, tabulate } from '../collections.js';
+import type { Complex } from '../dense/complex.js';
+import { subtract } from '../dense/complex.js';
+import { inSinglePrecision } from '../dirac/mixed-precision.js';
+import type { Fields } from '../dirac/stencil.js';
 import type { WilsonOperator } from '../dirac/wilson.js';
-import { fgmres } from '../krylov/fgmres.js';
-import type { Preconditioner } from '../krylov/fgmres.js';
+import { gmres } from '../krylov/gmres.js';
 import type { Method } from '../krylov/solver.js';
-import { solver } from '../krylov/solver.js';
-import { copy, orthonormalise } from '../krylov/space.js';
+import type { Apply } from '../krylov/space.js';
+import { copy, norm2, orthonormalise } from '../krylov/space.js';
+import { coarseLayoutOf } from '../lattice/blocks.js';
 import type { Field } from '../lattice/field.js';
 import { fillNoise } from '../lattice/site-random.js';
-import { transfer } from '../lattice/transfer.js';
 import type { Seed } from '../random/seed.js';
 import type { CoarseOperator } from './coarse-operator.js';
+import type { CycleContext, Level } from './cycle.js';
+import { cycle, smootherOf } from './cycle.js';
 import { galerkin } from './galerkin.js';
+import type { LevelOperator } from './level-formulas.js';
+import { formulasOf } from './level-formulas.js';
+import { Profile } from './profile.js';
 import { Prolongator } from './prolongator.js';
-import { schwarz } from './schwarz.js';
 import type { MultigridSettings } from './settings.js';
 
-export interface Hierarchy {
-  /** The Dirac operator in single precision, with the blocks in the lanes. */
-  readonly fine: WilsonOperator;
-  readonly prolongator: Prolongator;
-  readonly coarse: CoarseOperator;
-  readonly settings: MultigridSettings;
-}
-
-const OUTER_RESTART = 10;
-const COARSE_RESTART = 60;
-const COARSE_ITERATIONS = 5 * COARSE_RESTART;
-/** Schwarz cycles in each of the first steps of inverse iteration. */
+export const OUTER_RESTART = 10;
+/** Smoothing cycles in each of the first steps of inverse iteration. */
 const INITIAL_SMOOTHING = [1, 2, 3];
+const SETUP_BATCH = 12;
 
-/** GMRES, on the odd-even reduced system where the coarse lattice has one. */
-export const coarseMethod: Method<Field, CoarseOperator> = (coarse) => {
-  const gmres = fgmres<Field>({ restart: COARSE_RESTART });
-  return coarse.layout.lattice.extents.every((extent) => extent % 2 === 0) ? oddEven(gmres)(coarse) : gmres(coarse);
-};
-
-/** One cycle from a zero guess. */
-function cycle({ fine, prolongator, coarse, settings }: Hierarchy): Preconditioner<Field> {
-  const solveCoarse = solver(coarse, coarseMethod, { tolerance: settings.coarseTol, maxIterations: COARSE_ITERATIONS });
-  const [coarseSolution, coarseSource] = [coarse.space.create(), coarse.space.create()];
-  return (x, b) => {
-    prolongator.restrict(coarseSource, b);
-    coarse.space.zero(coarseSolution);
-    // A coarse solve that falls short only weakens the preconditioner, which the outer residual will show.
-    if (solveCoarse(coarseSolution, coarseSource).status === 'breakdown') coarse.space.zero(coarseSolution);
-    prolongator.prolong(x, coarseSolution);
-    schwarz(fine, x, b, { cycles: settings.smootherCycles, steps: settings.smootherSteps });
-  };
+interface SetUp extends CycleContext {
+  readonly seed: Seed;
 }
 
-export function setUpHierarchy(d: WilsonOperator, settings: MultigridSettings, seed: Seed): Hierarchy {
-  const fine = d.in(d.layout.lattice.layout({ precision: 'single', block: settings.block }));
-  const { space } = fine;
-  const vectors = tabulate(settings.testVectors, (j) => fillNoise(space.create(), 'normal', seed.for(j)));
-  const image = space.create();
-  const inverseIteration = (approximateInverse: Preconditioner<Field>): void =>
-    vectors.forEach((v, j) => {
-      approximateInverse(image, v);
-      copy(space, v, image);
-      orthonormalise(space, v, vectors.slice(0, j));
-    });
+/** Builds one level, and anew all below it each time that its test vectors have changed. */
+class LevelBuilder {
+  private readonly work: (count: number) => Field[];
+  private readonly prolongator: Prolongator;
 
-  for (const cycles of INITIAL_SMOOTHING) {
-    inverseIteration((x, b) => {
-      space.zero(x);
-      schwarz(fine, x, b, { cycles, steps: settings.smootherSteps });
-    });
+  constructor(
+    private readonly operator: LevelOperator,
+    private readonly depth: number,
+    private readonly testVectors: Fields,
+    private readonly context: SetUp,
+  ) {
+    const coarseLayout = coarseLayoutOf(operator.layout, context.settings.levels.at(depth + 1)?.block);
+    this.prolongator = new Prolongator(formulasOf(operator), testVectors.length, coarseLayout);
+    this.work = pool(() => operator.space.create());
   }
-  const prolongator = new Prolongator(fine.layout, settings.testVectors);
-  const coarsen = (previous?: Hierarchy): Hierarchy => {
-    prolongator.span(vectors);
-    return { fine, prolongator, settings, coarse: galerkin(fine, prolongator, previous?.coarse) };
-  };
-  let hierarchy = coarsen();
-  for (let round = 0; round < settings.setupRounds; round++) {
-    inverseIteration(cycle(hierarchy));
-    hierarchy = coarsen(hierarchy);
+
+  private iterate(vectors: Fields, inverse: Apply<Field>): void {
+    const { space } = this.operator;
+    for (const numbers of batches(0, vectors.length, SETUP_BATCH)) {
+      const [batch, images] = [numbers.map((j) => vectors[j]), this.work(numbers.length)];
+      inverse(images, batch);
+      images.forEach((image, k) => {
+        // On a singular operator an image may be of no use, and the vector then stays as it was.
+        const factor = norm2(space, image) ** -0.5;
+        if (factor > 0 && factor < Infinity) copy(space, batch[k], image, factor);
+      });
+    }
   }
-  return hierarchy;
+
+  /** Fills the test vectors from this one on with smoothed noise. */
+  startFromNoise(first: number): this {
+    const { operator, depth, context } = this;
+    const vectors = this.testVectors.slice(first).map((v, j) => fillNoise(v, 'z4', context.seed.for(depth, j)));
+    const smooth = smootherOf(operator, depth, context);
+    for (const cycles of INITIAL_SMOOTHING) {
+      this.iterate(vectors, (x, b) => {
+        for (const field of x) operator.space.zero(field);
+        smooth(x, b, cycles);
+      });
+    }
+    return this;
+  }
+
+  private levelBelow(coarse: CoarseOperator, adapted: boolean): Level | undefined {
+    const { depth, context, testVectors } = this;
+    const settings = context.settings.levels.at(depth + 1);
+    if (!settings) return undefined;
+    const vectors = tabulate(settings.testVectors, () => coarse.space.create());
+    const inherited = testVectors.slice(0, vectors.length);
+    this.prolongator.restrict(vectors.slice(0, inherited.length), inherited);
+    return new LevelBuilder(coarse, depth + 1, vectors, context)
+      .startFromNoise(inherited.length)
+      .build(adapted ? settings.setupRounds : 0, adapted);
+  }
+
+  /** The levels below take their own rounds only in the end, and only if `adapted` is set. */
+  build(rounds: number, adapted = true): Level {
+    const { operator, depth, testVectors, prolongator, context } = this;
+    for (let round = 0; ; round++) {
+      const coarse = context.profile.time(depth, 'coarsening', () => {
+        prolongator.span(testVectors);
+        return galerkin(operator, prolongator, this.work(Math.min(SETUP_BATCH, testVectors.length)));
+      });
+      const level = {
+        depth,
+        operator,
+        testVectors,
+        prolongator,
+        coarse,
+        below: this.levelBelow(coarse, adapted && round === rounds),
+      };
+      if (round === rounds) return level;
+      this.iterate(testVectors, cycle(level, context));
+      // Otherwise all would fall onto the lowest mode.
+      testVectors.forEach((v, j) => orthonormalise(operator.space, v, testVectors.slice(0, j)));
+    }
+  }
 }
 
-/** Flexible GMRES in the operator's precision, preconditioned by one cycle. */
-export function multigridMethod(hierarchy: Hierarchy): Method<Field> {
-  const { space } = hierarchy.fine;
-  const [x, b, applyCycle] = [space.create(), space.create(), cycle(hierarchy)];
-  return fgmres({
-    restart: OUTER_RESTART,
-    preconditioner(out, r) {
-      applyCycle(x, transfer(b, r));
-      transfer(out, x);
-    },
-  });
+function shifted(level: Level, operator: LevelOperator, shift: Complex): Level {
+  const coarse = level.coarse.shifted(shift);
+  return { ...level, operator, coarse, below: level.below && shifted(level.below, coarse, shift) };
+}
+
+export class Hierarchy {
+  private constructor(
+    /** The Dirac operator in single precision, with the blocks in the lanes. */
+    readonly fine: WilsonOperator,
+    readonly top: Level,
+    private readonly context: SetUp,
+  ) {}
+
+  private static built(
+    d: WilsonOperator,
+    settings: MultigridSettings,
+    seed: Seed,
+    rounds: number,
+    start: Fields = [],
+  ): Hierarchy {
+    const [{ block, testVectors: count }] = settings.levels;
+    const fine = d.in(d.layout.lattice.layout({ precision: 'single', block }));
+    const context = { settings, seed, mu: d.siteTerm.shift.im, profile: new Profile() };
+    const vectors = tabulate(count, () => fine.space.create());
+    start.forEach((v, j) => copy(fine.space, vectors[j], v));
+    return new Hierarchy(
+      fine,
+      new LevelBuilder(fine, 0, vectors, context).startFromNoise(start.length).build(rounds),
+      context,
+    );
+  }
+
+  static setUp(d: WilsonOperator, settings: MultigridSettings, seed: Seed): Hierarchy {
+    return Hierarchy.built(d, settings, seed, settings.levels[0].setupRounds);
+  }
+
+  get settings(): MultigridSettings {
+    return this.context.settings;
+  }
+
+  get setUpProfile(): Profile {
+    return this.context.profile;
+  }
+
+  /** For an operator on the same links with the same clover term. Its m₀ and μ only shift the coarse diagonals. */
+  forMass(d: WilsonOperator): Hierarchy {
+    const [fine, { shift }] = [d.in(this.fine.layout), d.siteTerm];
+    return new Hierarchy(fine, shifted(this.top, fine, subtract(shift, this.fine.siteTerm.shift)), {
+      ...this.context,
+      mu: shift.im,
+    });
+  }
+
+  /** From the present test vectors and this many more rounds: for links that have changed a little, or to do better. */
+  refreshed(d: WilsonOperator, rounds: number, settings = this.settings): Hierarchy {
+    return Hierarchy.built(d, settings, this.context.seed, rounds, this.top.testVectors);
+  }
+
+  /** For the operator of the hierarchy: flexible GMRES around the cycle, in single precision between restarts. */
+  method(profile = new Profile()): Method<Field, WilsonOperator> {
+    return (d) => {
+      const preconditioner = cycle(this.top, { ...this.context, profile });
+      const improve = inSinglePrecision<WilsonOperator>(
+        gmres({ restart: OUTER_RESTART, preconditioner }),
+        this.fine.layout,
+      )(d);
+      return (columns) => profile.time(0, 'krylov', () => improve(columns));
+    };
+  }
 }

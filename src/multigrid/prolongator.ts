@@ -1,146 +1,187 @@
 /**
  * The aggregation prolongator P: N test vectors, cut into one aggregate per block and chirality and orthonormalised in
- * each. So PᴴP = 1 and γ₅P = Pγ₅. Frommer, Kahl, Krieg, Leder and Rottmann, "An adaptive aggregation based domain
- * decomposition multilevel method for the lattice Wilson Dirac operator".
+ * each. So PᴴP = 1, to the 16 bits in which P is stored, and γ₅P = Pγ₅. Frommer, Kahl, Krieg, Leder and Rottmann, "An
+ * adaptive aggregation based domain decomposition multilevel method for the lattice Wilson Dirac operator".
  * A coarse site holds 2N complex numbers, those of positive chirality first, as a `Planar` vector.
  */
 import { memoize } from '../collections.js';
-import type { Spinor } from '../dirac/spin.js';
-import { chiralities, spinorComponents, spinorsOn, zeroSpinor } from '../dirac/spin.js';
-import type { RealArray } from '../kernel/backend.js';
+import { chiralities } from '../dirac/spin.js';
+import type { Fields } from '../dirac/stencil.js';
 import { Cx } from '../kernel/complex.js';
-import { loop, variable } from '../kernel/control.js';
+import { accumulate, loop, variable } from '../kernel/control.js';
 import { Matrix } from '../kernel/matrix.js';
+import type { Pointer } from '../kernel/memory.js';
+import { loadPacked, PACKED_UNIT, packedArray, storePacked } from '../kernel/packed.js';
 import type { Parameter } from '../kernel/parameters.js';
-import { bundle, derived, int, reals, viewed } from '../kernel/parameters.js';
+import { bundle, derived, int, ints, localArray, viewed } from '../kernel/parameters.js';
 import { Planar } from '../kernel/planar.js';
 import type { Int } from '../kernel/values.js';
 import { sqrt } from '../kernel/values.js';
 import { countWork } from '../krylov/work.js';
+import { fieldOrigins } from '../lattice/batch.js';
 import type { Block } from '../lattice/blocks.js';
-import { blockKernel } from '../lattice/blocks.js';
-import type { Field } from '../lattice/field.js';
+import { blockKernel, coarseCellsOf } from '../lattice/blocks.js';
 import type { Layout } from '../lattice/layout.js';
 import type { Site } from '../lattice/site.js';
-import { FieldView } from '../lattice/site.js';
+import type { LevelFormulas } from './level-formulas.js';
 
-/** Gives a formula the j-th of the fine fields that make up P. */
-export function columnsOn(layout: Layout): Parameter<Prolongator, (j: Int) => FieldView<Spinor>> {
-  const stored = derived(bundle({ data: reals(), length: int }), (p: Prolongator) => ({
-    data: p.data,
-    length: p.data.length / p.vectors,
-  }));
+const halfOf = ({ chiral }: LevelFormulas): Matrix => chiralities(chiral.zero)[0];
+
+/** P lies site by site, so that a batch reads each site's part once. The formula gets the entries of coarse unknown j. */
+function entriesOf(level: LevelFormulas, vectors: number): Parameter<Int32Array, (x: Site, j: Int) => Pointer> {
   return viewed(
-    stored,
-    ({ data, length }) =>
-      (j) =>
-        new FieldView(data.plus(j.mul(length)), zeroSpinor(layout), 1),
+    ints,
+    (start) => (x, j) => start.plusVectors(x.cell.mul(2 * vectors).add(j), halfOf(level).flat().length),
   );
 }
 
-export function planarField(length: number): Parameter<Field, Planar> {
-  return derived(
-    viewed(reals(), (start) => new Planar(start, length)),
-    (field) => field.data,
-  );
-}
-
-/** a†b within each chirality, as a column of two. */
-export function chiralDots(a: Spinor, b: Spinor): Matrix {
-  return Matrix.column(chiralities(a).map((half, chirality) => half.dot(chiralities(b)[chirality])));
-}
-
-function addChiral(to: Spinor, factors: Matrix, psi: Spinor): Spinor {
-  return Matrix.stack(chiralities(to).map((half, c) => half.addScaled(factors.at(c), chiralities(psi)[c])));
-}
-
-function aggregateDots(block: Block, a: (x: Site) => Spinor, b: (x: Site) => Spinor): Matrix {
-  const total = variable(Matrix.zero(2, 1));
-  block.forSites((x) => total.update((sofar) => sofar.add(chiralDots(a(x), b(x)))));
-  return total.get();
-}
-
-const orthonormaliseKernel = memoize((layout: Layout) =>
-  blockKernel(
-    'orthonormalise_aggregates',
-    layout,
-    { column: columnsOn(layout), count: int },
-    (block, { column, count }) =>
-      loop(0, count, (j) => {
-        const v = column(j);
+const spanKernel = memoize((level: LevelFormulas, vectors: number) => {
+  const half = halfOf(level);
+  const signature = { out: entriesOf(level, vectors), tests: fieldOrigins, volume: int, local: localArray(half) };
+  return blockKernel(
+    'span_aggregates',
+    level.layout,
+    signature,
+    (block, { out, tests, volume, local }, chirality) => {
+      const at = (j: Int, site: Int): Int => j.mul(volume).add(site);
+      const dot = (i: Int, j: Int): Cx =>
+        block.total(
+          accumulate(0, volume, Cx.zero, (total, n) => total.add(local.get(at(i, n)).dot(local.get(at(j, n))))),
+        );
+      loop(0, vectors, (j) => {
+        block.forSites((x, n) => {
+          const [upper, lower] = chiralities(level.vectorAt(tests(j), x.cell).load());
+          local.set(at(j, n), upper.scale(chirality.equals(0).toReal()).addScaled(chirality.toReal(), lower));
+        });
         // In single precision one pass leaves nearly parallel vectors far from orthogonal.
         loop(0, 2, () => {
           loop(0, j, (i) => {
-            const overlaps = aggregateDots(
-              block,
-              (x) => column(i).at(x),
-              (x) => v.at(x),
-            ).scale(-1);
-            block.forSites((x) => v.set(x, addChiral(v.at(x), overlaps, column(i).at(x))));
+            const overlap = dot(i, j).neg();
+            loop(0, volume, (n) => local.update(at(j, n), (v) => v.addScaled(overlap, local.get(at(i, n)))));
           });
-          const norms2 = aggregateDots(
-            block,
-            (x) => v.at(x),
-            (x) => v.at(x),
-          );
-          const factors = norms2.map(({ re }) => new Cx(sqrt(re).reciprocal()));
-          block.forSites((x) => v.set(x, addChiral(zeroSpinor(layout), factors, v.at(x))));
+          const factor = sqrt(dot(j, j).re.add(1e-36)).reciprocal();
+          loop(0, volume, (n) => local.update(at(j, n), (v) => v.scale(factor)));
         });
-      }),
+        block.forSites((x, n) => storePacked(out(x, chirality.mul(vectors).add(j)), local.get(at(j, n))));
+      });
+    },
+    level.chiral.target,
+  );
+});
+
+/** The two ways between a batch of coarse fields and the sites of one block cell. */
+export interface Transfer {
+  /** `visit` goes over the sites, and hands over a value for a column wherever that is not zero. */
+  restrict(block: Block, visit: (add: (x: Site, column: Int, value: Matrix) => void) => void): void;
+  prolong(block: Block, store: (x: Site, column: Int, value: Matrix) => void): void;
+}
+
+export function transferOf(
+  level: LevelFormulas,
+  vectors: number,
+): Parameter<{ p: Prolongator; coarse: Fields }, Transfer> {
+  const [half, n] = [halfOf(level), 2 * vectors];
+  const parts = derived(
+    bundle({
+      entries: entriesOf(level, vectors),
+      cells: ints,
+      coarse: fieldOrigins,
+      count: int,
+      local: localArray(Cx.zero),
+    }),
+    ({ p, coarse }: { p: Prolongator; coarse: Fields }) => ({
+      entries: p.data,
+      cells: p.coarseCells,
+      coarse,
+      count: coarse.length,
+      local: n * coarse.length,
+    }),
+  );
+  return viewed(parts, ({ entries, cells, coarse, count, local }) => {
+    const forUnknowns = (
+      block: Block,
+      body: (site: ReturnType<Block['coarseSite']>, j: Int, slot: Int) => void,
+    ): void =>
+      loop(0, count, (k) => {
+        const site = block.coarseSite(cells, new Planar(coarse(k), n));
+        loop(0, n, (j) => body(site, j, k.mul(n).add(j)));
+      });
+    return {
+      restrict(block, visit) {
+        loop(0, count.mul(n), (slot) => local.set(slot, Cx.zero));
+        visit((x, k, value) =>
+          chiralities(value).forEach((psi, c) =>
+            loop(c * vectors, (c + 1) * vectors, (j) =>
+              local.update(k.mul(n).add(j), (total) => total.add(loadPacked(entries(x, j), half).dot(psi))),
+            ),
+          ),
+        );
+        forUnknowns(block, (site, j, slot) => site.set(j, block.total(local.get(slot)).scale(PACKED_UNIT)));
+      },
+      prolong(block, store) {
+        forUnknowns(block, (site, j, slot) => local.set(slot, site.get(j).scale(PACKED_UNIT)));
+        const partOf = (x: Site, k: Int, c: number): Matrix => {
+          const total = variable(half);
+          loop(c * vectors, (c + 1) * vectors, (j) =>
+            total.update((sofar) => sofar.addScaled(local.get(k.mul(n).add(j)), loadPacked(entries(x, j), half))),
+          );
+          return total.get();
+        };
+        block.forSites((x) => loop(0, count, (k) => store(x, k, Matrix.stack([partOf(x, k, 0), partOf(x, k, 1)]))));
+      },
+    };
+  });
+}
+
+const transferKernel = memoize((level: LevelFormulas, vectors: number, way: 'restrict' | 'prolong') =>
+  blockKernel(
+    way,
+    level.layout,
+    { transfer: transferOf(level, vectors), fine: fieldOrigins, count: int },
+    (block, { transfer, fine, count }) => {
+      if (way === 'prolong') transfer.prolong(block, (x, k, value) => level.vectorAt(fine(k), x.cell).store(value));
+      else
+        transfer.restrict(block, (add) =>
+          block.forSites((x) => loop(0, count, (k) => add(x, k, level.vectorAt(fine(k), x.cell).load()))),
+        );
+    },
+    level.chiral.target,
   ),
 );
 
-const restrictKernel = memoize((layout: Layout, n: number) => {
-  const signature = { coarse: planarField(2 * n), column: columnsOn(layout), fine: spinorsOn(layout) };
-  return blockKernel('restrict', layout, signature, (block, { coarse, column, fine }, j) => {
-    const dots = aggregateDots(
-      block,
-      (x) => column(j).at(x),
-      (x) => fine.at(x),
-    );
-    dots
-      .flat()
-      .forEach((value, chirality) => coarse.setEntry(j.add(chirality * n), value, block.coarseCells().mul(4 * n)));
-  });
-});
-
-const prolongKernel = memoize((layout: Layout, n: number) => {
-  const signature = { fine: spinorsOn(layout), column: columnsOn(layout), coarse: planarField(2 * n) };
-  return blockKernel('prolong', layout, signature, (block, { fine, column, coarse }) => {
-    block.forSites((x) => fine.set(x, zeroSpinor(layout)));
-    loop(0, n, (j) => {
-      const factors = Matrix.column([0, n].map((first) => coarse.entry(j.add(first), block.coarseCells().mul(4 * n))));
-      block.forSites((x) => fine.set(x, addChiral(fine.at(x), factors, column(j).at(x))));
-    });
-  });
-});
-
 export class Prolongator {
-  readonly data: RealArray;
+  readonly data: Int32Array;
+  readonly coarseCells: Int32Array;
 
-  /** The aggregates are the blocks of the layout. */
+  /** The aggregates are the blocks of the level's layout. */
   constructor(
-    readonly layout: Layout,
+    readonly level: LevelFormulas,
     readonly vectors: number,
+    readonly coarseLayout: Layout,
   ) {
-    this.data = layout.backend.allocate(layout.precision, vectors * layout.lattice.volume * spinorComponents(layout));
+    const { layout, chiral } = level;
+    this.data = packedArray(layout.backend, vectors * layout.cells * chiral.zero.flat().length * chiral.target.lanes);
+    this.coarseCells = coarseCellsOf(layout, coarseLayout);
   }
 
   /** Makes P span the test vectors. */
-  span(testVectors: readonly Field[]): void {
-    testVectors.forEach(({ data }, j) => this.data.set(data, j * data.length));
-    orthonormaliseKernel(this.layout)({}, { column: this, count: this.vectors });
+  span(tests: Fields): void {
+    const { volume } = this.level.layout.tiling.block;
+    spanKernel(this.level, this.vectors)({ tasks: 2 }, { out: this.data, tests, volume, local: this.vectors * volume });
+  }
+
+  private transfer(way: 'restrict' | 'prolong', fine: Fields, coarse: Fields): void {
+    transferKernel(this.level, this.vectors, way)({}, { transfer: { p: this, coarse }, fine, count: fine.length });
+    countWork(8 * this.data.length * fine.length);
   }
 
   /** coarse = Pᴴ fine. */
-  restrict(coarse: Field, fine: Field): void {
-    restrictKernel(this.layout, this.vectors)({ tasks: this.vectors }, { coarse, column: this, fine });
-    countWork(4 * this.data.length);
+  restrict(coarse: Fields, fine: Fields): void {
+    this.transfer('restrict', fine, coarse);
   }
 
   /** fine = P coarse. */
-  prolong(fine: Field, coarse: Field): void {
-    prolongKernel(this.layout, this.vectors)({}, { fine, column: this, coarse });
-    countWork(4 * this.data.length);
+  prolong(fine: Fields, coarse: Fields): void {
+    this.transfer('prolong', fine, coarse);
   }
 }

@@ -7,84 +7,88 @@
  * along, as x_o = A⁻¹f_o + K x_e.
  */
 import { memoize } from '../collections.js';
-import { addSomeHops, hoppingFlops } from '../dirac/hopping.js';
-import { hoppingLinksOn } from '../dirac/hopping-links.js';
-import type { Form } from '../dirac/site-term.js';
-import { siteTermFlops, siteTermOn } from '../dirac/site-term.js';
-import { spinorsOn, zeroSpinor } from '../dirac/spin.js';
-import type { WilsonOperator } from '../dirac/wilson.js';
+import type { Fields } from '../dirac/stencil.js';
 import { Cx } from '../kernel/complex.js';
 import { loop, variable, when } from '../kernel/control.js';
-import { int, localArray } from '../kernel/parameters.js';
-import { Int, Real } from '../kernel/values.js';
+import { Matrix } from '../kernel/matrix.js';
+import { int, localMemory } from '../kernel/parameters.js';
+import { Int } from '../kernel/values.js';
 import { countWork } from '../krylov/work.js';
+import { fieldOrigins } from '../lattice/batch.js';
 import { blockKernel } from '../lattice/blocks.js';
-import type { Field } from '../lattice/field.js';
-import type { Layout } from '../lattice/layout.js';
+import type { Site } from '../lattice/site.js';
+import type { LevelFormulas, LevelOperator, SiteVector } from './level-formulas.js';
+import { formulasOf } from './level-formulas.js';
 
 const [EVEN, ODD] = [0, 1];
 
-const blockSolveKernel = memoize((layout: Layout, form: Form) => {
+const blockSolveKernel = memoize((level: LevelFormulas) => {
+  const { target, zero } = level.whole;
   const signature = {
-    solution: spinorsOn(layout),
-    source: spinorsOn(layout),
-    u: hoppingLinksOn(layout, 'compact'),
-    inverse: siteTermOn(layout, form),
+    solutions: fieldOrigins,
+    sources: fieldOrigins,
+    d: level.operator,
     steps: int,
     volume: int,
-    local: localArray(zeroSpinor(layout)),
+    memory: localMemory(zero.parts().length),
   };
-  return blockKernel('schwarz', layout, signature, (block, { solution, source, u, inverse, steps, volume, local }) => {
-    // The first `volume` local spinors hold f, later Kv on odd sites and K²v on even ones. Then comes v, on even sites.
-    const v = (n: Int): Int => n.add(volume);
-    block.forSites((x, n) => {
-      const hop = { u, psi: solution.at.bind(solution) };
-      local.set(n, addSomeHops(source.at(x).scale(-1), x, hop, (direction) => block.isExit(x, direction)).scale(-1));
-    });
-    block.forSitesOfParity(EVEN, (x, n) => local.set(v(n), solution.at(x)));
+  return blockKernel(
+    'schwarz',
+    level.layout,
+    signature,
+    (block, { solutions, sources, d, steps, volume, memory }, column) => {
+      const [solutionStart, sourceStart] = [solutions(column), sources(column)];
+      const solution = (x: Site): SiteVector => level.vectorAt(solutionStart, x.cell);
+      // The first `volume` local vectors hold f, later Kv on odd sites and K²v on even ones. Then comes v, on even sites.
+      const local = (n: Int): SiteVector => level.vectorAt(memory, n);
+      const v = (n: Int): SiteVector => local(n.add(volume));
+      block.forSites((x, n) => {
+        const source = level.vectorAt(sourceStart, x.cell).load();
+        local(n).store(d.addHops(source.scale(-1), x, solution, (direction) => block.isExit(x, direction)).scale(-1));
+      });
+      block.forSitesOfParity(EVEN, (x, n) => v(n).store(solution(x).load()));
 
-    // Step 0 applies the affine map to v = x_e, which yields the residual; from then on v is that residual.
-    loop(0, steps.add(1), (step) => {
-      const isFirst = step.equals(0);
-      const sourceWeight = isFirst.toReal();
-      loop(0, 2, (from) => {
-        const to = Int.of(1).sub(from);
-        const [numberOf, offset] = [block.numbering(from), to.mul(volume)];
-        block.forSitesOfParity(to, (x, n) => {
-          const hop = { u, sameLane: true, psi: (y: typeof x) => local.get(numberOf(y).add(offset)) };
-          const start = local.get(n).scale(sourceWeight.neg());
-          local.set(
-            n,
-            inverse(
-              x,
-              addSomeHops(start, x, hop, (direction) => block.isExit(x, direction).not()),
-            ).scale(-1),
+      // Step 0 applies the affine map to v = x_e, which yields the residual; from then on v is that residual.
+      loop(0, steps.add(1), (step) => {
+        const isFirst = step.equals(0);
+        loop(0, 2, (from) => {
+          const to = Int.of(1).sub(from);
+          const [numberOf, offset] = [block.numbering(from), to.mul(volume)];
+          const psi = (y: Site): SiteVector => local(numberOf(y).add(offset));
+          block.forSitesOfParity(to, (x, n) => {
+            const start = variable(zero);
+            when(isFirst, () => start.set(local(n).load().scale(-1)));
+            local(n).store(d.addHops(start.get(), x, psi, (direction) => block.isExit(x, direction).not(), true));
+            local(n).store(d.inverseSiteTerm(x, local(n)).scale(-1));
+          });
+        });
+        when(isFirst, () => {
+          block.forSitesOfParity(EVEN, (_, n) => v(n).store(local(n).load().sub(v(n).load())));
+          block.forSitesOfParity(ODD, (x, n) => solution(x).store(local(n).load()));
+        });
+        when(isFirst.not(), () => {
+          const dots = variable(Matrix.zero(2, 1));
+          block.forSitesOfParity(EVEN, (_, n) => {
+            const residual = v(n).load();
+            const image = residual.sub(local(n).load());
+            dots.update((total) => total.add(Matrix.column([image.dot(residual), new Cx(image.norm2())])));
+          });
+          const [overlap, { re: norm2 }] = block.total(dots.get()).flat();
+          // Far from a point source a block's residual may be zero, or so small that its reciprocal would overflow.
+          const alpha = overlap.scale(norm2.greaterThan(1e-36).select(norm2.reciprocal(), 0));
+          block.forSitesOfParity(EVEN, (x, n) => {
+            const residual = v(n).load();
+            solution(x).store(solution(x).load().addScaled(alpha, residual));
+            v(n).store(residual.addScaled(alpha.neg(), residual.sub(local(n).load())));
+          });
+          block.forSitesOfParity(ODD, (x, n) =>
+            solution(x).store(solution(x).load().addScaled(alpha, local(n).load())),
           );
         });
       });
-      when(isFirst, () => {
-        block.forSitesOfParity(EVEN, (_, n) => local.update(v(n), (old) => local.get(n).sub(old)));
-        block.forSitesOfParity(ODD, (x, n) => solution.set(x, local.get(n)));
-      });
-      when(isFirst.not(), () => {
-        const [overlap, norm2] = [variable(Cx.zero), variable(Real.of(0))];
-        block.forSitesOfParity(EVEN, (_, n) => {
-          const residual = local.get(v(n));
-          const image = residual.sub(local.get(n));
-          overlap.update((total) => total.add(image.dot(residual)));
-          norm2.update((total) => total.add(image.norm2()));
-        });
-        // Far from a point source a block's residual may be zero, or so small that its reciprocal would overflow.
-        const alpha = overlap.get().scale(norm2.get().greaterThan(1e-36).select(norm2.get().reciprocal(), 0));
-        block.forSitesOfParity(EVEN, (x, n) => {
-          const residual = local.get(v(n));
-          solution.set(x, solution.at(x).addScaled(alpha, residual));
-          local.set(v(n), residual.addScaled(alpha.neg(), residual.sub(local.get(n))));
-        });
-        block.forSitesOfParity(ODD, (x, n) => solution.set(x, solution.at(x).addScaled(alpha, local.get(n))));
-      });
-    });
-  });
+    },
+    target,
+  );
 });
 
 export interface Smoothing {
@@ -94,15 +98,12 @@ export interface Smoothing {
   readonly steps: number;
 }
 
-/** Improves x in place. The blocks are those of the operator's layout. */
-export function schwarz(d: WilsonOperator, x: Field, b: Field, { cycles, steps }: Smoothing): void {
-  const { layout, links: u, inverseSiteTerm: inverse } = d;
-  const { volume } = layout.tiling.block;
-  const solveBlocks = blockSolveKernel(layout, inverse.form);
-  for (let cycle = 0; cycle < cycles; cycle++) {
-    for (let colour = 0; colour < layout.tiling.colours; colour++) {
-      solveBlocks({ colour }, { solution: x, source: b, u, inverse, steps, volume, local: 2 * volume });
-    }
+/** Improves each x in place. The blocks are those of the operator's layout. */
+export function schwarz(d: LevelOperator, solutions: Fields, sources: Fields, { cycles, steps }: Smoothing): void {
+  const { colours, block } = d.layout.tiling;
+  const args = { solutions, sources, d, steps, volume: block.volume, memory: 2 * block.volume };
+  for (let sweep = 0; sweep < cycles * colours; sweep++) {
+    blockSolveKernel(formulasOf(d))({ colour: sweep % colours, tasks: sources.length }, args);
   }
-  countWork(cycles * (steps + 1) * layout.lattice.volume * (hoppingFlops(layout) + siteTermFlops(inverse)));
+  countWork(cycles * (steps + 1) * sources.length * d.flops);
 }

@@ -1,28 +1,65 @@
-/** The parameters of two-level multigrid, and their defaults for a lattice. */
+/** The parameters of multigrid, and their defaults for a lattice. */
 import { product, tabulate } from '../collections.js';
 import { InputError } from '../errors.js';
 import { groupIn } from '../gauge/group.js';
 import { formatExtents } from '../lattice/geometry.js';
 
-export interface MultigridSettings {
+/** Of a level that has another below it. */
+export interface LevelSettings {
   /** The extents of an aggregate, and of a Schwarz block. */
   readonly block: readonly number[];
   readonly testVectors: number;
   /** How often the test vectors are improved by the cycle itself. */
   readonly setupRounds: number;
+  readonly smoother: 'schwarz' | 'gmres';
   readonly smootherCycles: number;
   readonly smootherSteps: number;
+  /** How the level below is solved: by its own cycle, unless it is the coarsest, and within these limits. */
+  readonly cycle: 'k' | 'v' | 'w';
   readonly coarseTol: number;
+  readonly coarseRestart: number;
+  readonly coarseIterations: number;
 }
 
-export type MultigridChoices = { readonly [K in keyof MultigridSettings]?: MultigridSettings[K] | undefined };
+export const COARSEST_METHODS = ['block-diagonal', 'polynomial', 'gcro-dr', 'pipelined', 'direct', 'low-rank'] as const;
+export type CoarsestMethod = (typeof COARSEST_METHODS)[number];
 
-/** A size near four, if possible with an even number of blocks: that allows two colours and odd-even reduction. */
-function defaultBlockExtent(extent: number): number {
-  return [4, 3, 5, 6, 7].find((size) => extent % (2 * size) === 0) ?? 2;
+export interface CoarsestSettings {
+  /** `plain` adds nothing to GMRES, and `auto` adds what the counted work calls for. */
+  readonly coarsest: readonly (CoarsestMethod | 'plain' | 'auto')[];
+  readonly polynomialDegree: number;
+  readonly recycledVectors: number;
+  readonly recycleUpdates: number;
+  readonly lowRankTol: number;
+  /** δ, by which the twisted mass is multiplied on the coarsest level. */
+  readonly muFactor: number;
 }
 
-function checkBlock(block: readonly number[], extents: readonly number[]): void {
+export interface MultigridSettings extends CoarsestSettings {
+  /** From the finest down to the last but one. */
+  readonly levels: readonly LevelSettings[];
+}
+
+/** A list gives the levels from the finest on. Its last value holds for the rest, except that of `block`. */
+export type MultigridChoices = Partial<CoarsestSettings> & {
+  readonly levels?: number;
+} & { readonly [K in keyof LevelSettings]?: readonly LevelSettings[K][] };
+
+/** A coarse lattice with more sites than this gets a level below it. */
+const COARSEST_SITES = { 2: 256, 4: 4096 };
+/** Its factors then take 0.5 GB. */
+export const MAX_DIRECT_DIMENSION = 8192;
+
+/** On the finest level near four, if possible with an even number of blocks: that allows two colours and odd-even reduction. */
+function defaultBlock(extents: readonly number[], depth: number): number[] {
+  const sizes = depth === 0 || extents.length === 2 ? [4, 3, 5, 6, 7] : [2, 3];
+  return extents.map(
+    (extent) =>
+      sizes.find((size) => extent % (2 * size) === 0) ?? [2, 3, 5, 7].find((size) => extent % size === 0) ?? 1,
+  );
+}
+
+function checkBlock(block: readonly number[], extents: readonly number[], depth: number): void {
   if (block.length === extents.length && extents.every((extent, mu) => extent % block[mu] === 0)) return;
   const divisors = (extent: number): string =>
     tabulate(extent, (k) => k + 1)
@@ -30,28 +67,66 @@ function checkBlock(block: readonly number[], extents: readonly number[]): void 
       .join(', ');
   const choices = [...new Set(extents)].map((extent) => `${divisors(extent)} divide ${extent}`).join('; ');
   throw new InputError(
-    `block ${formatExtents(block)} does not divide the lattice ${formatExtents(extents)}; ` +
-      `try ${formatExtents(extents.map(defaultBlockExtent))} (${choices})`,
+    `block ${formatExtents(block)} does not divide the lattice ${formatExtents(extents)}${depth > 0 ? ` of level ${depth + 1}` : ''}; ` +
+      `try ${formatExtents(defaultBlock(extents, depth))} (${choices})`,
   );
 }
 
-export function multigridSettings(extents: readonly number[], choices: MultigridChoices): MultigridSettings {
-  const block = choices.block ?? extents.map(defaultBlockExtent);
-  checkBlock(block, extents);
-  const dimension = extents.length;
-  const aggregateSize = (product(block) * dimension * groupIn(dimension).colours) / 2;
-  const testVectors = choices.testVectors ?? Math.min(dimension === 4 ? 24 : 8, Math.ceil(aggregateSize / 2));
-  if (testVectors > aggregateSize) {
+function levelCountOf({ levels, ...choices }: MultigridChoices): { least: number; most: number } {
+  const lists = Object.entries(choices).filter(([key, value]) => key !== 'coarsest' && Array.isArray(value));
+  const least = 1 + Math.max(1, ...lists.map(([, value]) => (value as unknown[]).length));
+  if (levels === undefined) return { least, most: Infinity };
+  if (levels >= least) return { least: levels, most: levels };
+  throw new InputError(
+    `${levels} levels take lists of at most ${levels - 1} values, as the coarsest has none; shorten them, or raise --levels`,
+  );
+}
+
+export function multigridSettings(fine: readonly number[], choices: MultigridChoices): MultigridSettings {
+  const [dimension, { least, most }] = [fine.length as 2 | 4, levelCountOf(choices)];
+  const levels: LevelSettings[] = [];
+  let [extents, perChirality] = [fine, (dimension * groupIn(dimension).colours) / 2];
+  for (let [depth, isLast] = [0, false]; !isLast; depth++) {
+    const chosen = <T>(list: readonly T[] | undefined): T | undefined => list?.[Math.min(depth, list.length - 1)];
+    const block = choices.block?.at(depth) ?? defaultBlock(extents, depth);
+    checkBlock(block, extents, depth);
+    const aggregateSize = product(block) * perChirality;
+    const testVectors = chosen(choices.testVectors) ?? Math.min(dimension === 4 ? 24 : 8, Math.ceil(aggregateSize / 2));
+    if (testVectors > aggregateSize) {
+      throw new InputError(
+        `${testVectors} test vectors do not fit in a ${formatExtents(block)} block; use at most ${aggregateSize}, or a larger block`,
+      );
+    }
+    [extents, perChirality] = [extents.map((extent, mu) => extent / block[mu]), testVectors];
+    const isLarge = product(extents) > COARSEST_SITES[dimension] && product(defaultBlock(extents, depth + 1)) > 1;
+    isLast = depth + 2 >= least && (depth + 2 >= most || !isLarge);
+    levels.push({
+      block,
+      testVectors,
+      setupRounds: chosen(choices.setupRounds) ?? 2,
+      smoother: chosen(choices.smoother) ?? 'schwarz',
+      smootherCycles: chosen(choices.smootherCycles) ?? (depth === 0 || dimension === 2 ? 3 : 2),
+      smootherSteps: chosen(choices.smootherSteps) ?? 4,
+      cycle: chosen(choices.cycle) ?? 'k',
+      coarseTol: chosen(choices.coarseTol) ?? 0.1,
+      coarseRestart: chosen(choices.coarseRestart) ?? (isLast ? 60 : 5),
+      coarseIterations: chosen(choices.coarseIterations) ?? (isLast ? 300 : 10),
+    });
+  }
+
+  const {
+    coarsest = ['auto'],
+    polynomialDegree = 4,
+    recycledVectors = 16,
+    recycleUpdates = 10,
+    lowRankTol = 1e-3,
+    muFactor = 1,
+  } = choices;
+  const unknowns = (product(extents) * 2 * perChirality) / (extents.every((extent) => extent % 2 === 0) ? 2 : 1);
+  if (unknowns > MAX_DIRECT_DIMENSION && coarsest.some((name) => name === 'direct' || name === 'low-rank')) {
     throw new InputError(
-      `${testVectors} test vectors do not fit in a ${formatExtents(block)} block; use at most ${aggregateSize}, or a larger block`,
+      `the coarsest level has ${unknowns} unknowns, and at most ${MAX_DIRECT_DIMENSION} can be factorised; raise --levels`,
     );
   }
-  return {
-    block,
-    testVectors,
-    setupRounds: choices.setupRounds ?? 3,
-    smootherCycles: choices.smootherCycles ?? 2,
-    smootherSteps: choices.smootherSteps ?? 4,
-    coarseTol: choices.coarseTol ?? 0.1,
-  };
+  return { levels, coarsest, polynomialDegree, recycledVectors, recycleUpdates, lowRankTol, muFactor };
 }

@@ -2,11 +2,11 @@
  * The pion correlator from a point source at the origin: C(t) = Σ |D⁻¹(x, t; 0)|², over space, spins and colours.
  * With a twisted mass this is the charged pion, since D(−μ)⁻¹ = γ₅ D(μ)⁻¹† γ₅.
  */
-import { memoize } from '../collections.js';
+import { batches, memoize, pool } from '../collections.js';
 import { spinorComponents, spinorsOn } from '../dirac/spin.js';
 import type { WilsonOperator } from '../dirac/wilson.js';
 import { Real } from '../kernel/values.js';
-import type { Solve } from '../krylov/solver.js';
+import type { BatchedSolve } from '../krylov/solver.js';
 import { requireConverged } from '../krylov/solver.js';
 import { Field } from '../lattice/field.js';
 import type { Layout } from '../lattice/layout.js';
@@ -30,16 +30,23 @@ export function pointSource(out: Field, column: number): Field {
 
 export async function pionCorrelator(
   { layout, space }: WilsonOperator,
-  solve: Solve<Field>,
+  solverFor: (columns: number) => BatchedSolve<Field>,
   progress: ReportProgress,
 ): Promise<number[]> {
-  const [source, psi, density] = [space.create(), space.create(), new Field(layout, 1)];
   const columns = spinorComponents(layout) / 2;
-  for (let column = 0; column < columns; column++) {
-    space.zero(psi);
-    requireConverged(solve(psi, pointSource(source, column)));
-    addDensity(layout)('all', { density, psi });
-    await progress(column + 1, columns);
+  const { solve, batch } = solverFor(columns);
+  const [sources, solutions, density] = [pool(() => space.create()), pool(() => space.create()), new Field(layout, 1)];
+  for (const numbers of batches(0, columns, batch)) {
+    const x = solutions(numbers.length);
+    for (const psi of x) space.zero(psi);
+    requireConverged(
+      solve(
+        x,
+        sources(numbers.length).map((source, k) => pointSource(source, numbers[k])),
+      ),
+    );
+    for (const psi of x) addDensity(layout)('all', { density, psi });
+    await progress(numbers[0] + numbers.length, columns);
   }
   return sumByTimeSlice(density);
 }

@@ -3,7 +3,7 @@
  * sample, takes M_l = ε⁻² √(V_l/C_l) Σ_k √(V_k C_k) samples: Giles, "Multilevel Monte Carlo methods".
  * A term that would need more samples than it has diagonal entries is summed exactly instead.
  */
-import { sum } from '../collections.js';
+import { batches, sum } from '../collections.js';
 import type { Complex } from '../dense/complex.js';
 import { abs, abs2, add, complex, scale, subtract, ZERO } from '../dense/complex.js';
 import { workMeter } from '../krylov/work.js';
@@ -12,9 +12,11 @@ import type { Seed } from '../random/seed.js';
 
 export interface TraceTerm {
   readonly dimension: number;
-  /** An unbiased estimate of the trace. */
-  sample(seed: Seed): Complex;
-  diagonalEntry(k: number): Complex;
+  /** How many samples or entries are best asked for at a time. */
+  readonly batch: number;
+  /** Each an unbiased estimate of the trace. */
+  sample(seeds: Seed[]): Complex[];
+  diagonalEntries(numbers: number[]): Complex[];
 }
 
 export interface LevelEstimate {
@@ -75,20 +77,25 @@ class Level implements LevelEstimate {
     return this.exact ? 0 : Math.sqrt(this.variance / this.samples);
   }
 
-  /** Welford's update. */
-  addSample(): void {
-    const meter = workMeter();
-    const deviation = subtract(this.term.sample(this.seed.for(this.samples++)), this.trace);
-    this.trace = add(this.trace, scale(deviation, 1 / this.samples));
-    this.squaredDeviations += abs2(deviation) * (1 - 1 / this.samples);
-    this.work += meter();
+  /** With Welford's update. */
+  async sampleUpTo(count: number, report: () => Promise<void>): Promise<void> {
+    for (const numbers of batches(this.samples, count, this.term.batch)) {
+      const meter = workMeter();
+      for (const value of this.term.sample(numbers.map((k) => this.seed.for(k)))) {
+        const deviation = subtract(value, this.trace);
+        this.trace = add(this.trace, scale(deviation, 1 / ++this.samples));
+        this.squaredDeviations += abs2(deviation) * (1 - 1 / this.samples);
+      }
+      this.work += meter();
+      await report();
+    }
   }
 
   async sumExactly(progress: ReportProgress): Promise<void> {
     this.trace = ZERO;
-    for (let k = 0; k < this.dimension; k++) {
-      this.trace = add(this.trace, this.term.diagonalEntry(k));
-      await progress(k + 1, this.dimension);
+    for (const numbers of batches(0, this.dimension, this.term.batch)) {
+      this.trace = this.term.diagonalEntries(numbers).reduce(add, this.trace);
+      await progress(numbers[0] + numbers.length, this.dimension);
     }
     this.exact = true;
   }
@@ -168,10 +175,7 @@ export async function estimateTrace(
       // The variances are estimates, so the plan is made again each time the samples have doubled.
       const count = Math.min(planned[l], Math.max(PILOT_SAMPLES, 2 * level.samples));
       if (level !== levels[0] && level.samples > 0 && planned[l] >= level.dimension) await level.sumExactly(report);
-      while (!level.exact && level.samples < count) {
-        level.addSample();
-        await report();
-      }
+      if (!level.exact) await level.sampleUpTo(count, report);
     }
     const estimate = total(levels);
     const error = goal.error(abs(estimate.trace));

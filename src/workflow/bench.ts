@@ -33,7 +33,7 @@ const BENCHMARKS = {
       lattice.layout({ precision }),
     );
     const [even, odd] = [d.spaceOn('even').create(), fillNoise(d.spaceOn('odd').create(), 'normal', Seed.of(0))];
-    const seconds = await time(() => d.applyHopping(even, odd));
+    const seconds = await time(() => d.applyHopping([even], [odd]));
     return { lanes: d.layout.lanes, gflops: (hoppingFlops(d.layout) * lattice.volume) / 2 / seconds / 1e9 };
   },
 

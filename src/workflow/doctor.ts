@@ -42,7 +42,7 @@ function freeFieldDeviation(backend: Backend): number {
   });
   const d = WilsonOperator.on(u, { mass, csw: 0, mu: 0, boundary: 'antiperiodic' });
   const [x, b] = [d.space.create(), pointSource(d.space.create(), 0)];
-  solver<Field, WilsonOperator>(d, KRYLOV_METHODS.bicgstab, { tolerance: 1e-12, maxIterations: 500 })(x, b);
+  solver<Field, WilsonOperator>(d, KRYLOV_METHODS.bicgstab, { tolerance: 1e-12, maxIterations: 500 })([x], [b]);
   return Math.abs(dot(d.space, b, x).re - sum(terms) / lattice.volume);
 }
 

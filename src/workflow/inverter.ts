@@ -1,102 +1,132 @@
 /** From fermion options and a gauge field to a Dirac operator with its solver. */
 import { lazy, product } from '../collections.js';
-import { KRYLOV_METHODS } from '../dirac/krylov-methods.js';
 import type { Fermion } from '../dirac/wilson.js';
 import { WilsonOperator } from '../dirac/wilson.js';
 import { InputError } from '../errors.js';
 import { reunitarise } from '../gauge/gauge-field.js';
 import { groupIn } from '../gauge/group.js';
 import type { Configuration } from '../io/read-configuration.js';
-import type { Solve, Stopping } from '../krylov/solver.js';
-import { solver } from '../krylov/solver.js';
+import type { BatchedSolve } from '../krylov/solver.js';
 import type { Field } from '../lattice/field.js';
-import { requireRoom } from '../lattice/limits.js';
+import { memoryLimit, requireRoom } from '../lattice/limits.js';
 import { copyInLayout } from '../lattice/transfer.js';
-import type { Hierarchy } from '../multigrid/hierarchy.js';
-import { multigridMethod, setUpHierarchy } from '../multigrid/hierarchy.js';
-import type { MultigridSettings } from '../multigrid/settings.js';
+import type { ChosenSolver } from '../multigrid/automatic.js';
+import { chooseSolver } from '../multigrid/automatic.js';
+import { Hierarchy, OUTER_RESTART } from '../multigrid/hierarchy.js';
+import { Profile } from '../multigrid/profile.js';
+import type { MultigridChoices, MultigridSettings } from '../multigrid/settings.js';
 import { multigridSettings } from '../multigrid/settings.js';
 import { Seed } from '../random/seed.js';
 import { DEFAULT_SEED } from './chain.js';
 import type { FermionOptions } from './options.js';
+import { SOLVER_OPTIONS } from './options.js';
+import { layered } from './parse-options.js';
 
-/** The fermion options with every default filled in. Those of multigrid are there if a hierarchy is needed. */
-export interface FermionParameters extends Fermion, Partial<MultigridSettings> {
-  readonly solver: Exclude<NonNullable<FermionOptions['solver']>, 'auto'>;
-  readonly tol: number;
-  readonly maxIterations: number;
-  readonly seed: number;
-}
+/** The physics with every default filled in, and those options of the solver that were given. */
+export type FermionParameters = Fermion &
+  Omit<FermionOptions, 'kappa'> &
+  Required<Pick<FermionOptions, 'solver' | 'tol' | 'seed'>>;
 
-/** Below this, a set-up costs more than a propagator by CG. */
-const MULTIGRID_MIN_SITES = 2 ** 14;
 /** Links nearer to the group than this are used bit for bit. */
 const ROUNDING = 1e-13;
+/** More columns at once save little further reading, and cost memory. */
+const LARGEST_BATCH = 6;
+/** Of the machine's memory, beyond which a batch does not grow. */
+const MEMORY_SHARE = 0.6;
 
 export function requireMass({ mass, kappa }: FermionOptions): void {
   if (mass === undefined && kappa === undefined) throw new InputError('no quark mass is given; add --mass or --kappa');
 }
 
-/** In units of one spinor field in double precision: the operator with its copies, and the solver's vectors. */
-function spinorsNeeded({ solver: name, block, testVectors = 0 }: FermionParameters, dimension: number): number {
-  const coarse = block
-    ? (6 * (dimension + 2) * testVectors ** 2) / (product(block) * dimension * groupIn(dimension).colours)
-    : 0;
-  return 32 + testVectors + coarse + (name === 'multigrid' || name === 'fgmres' ? 26 : 4);
+/** Checking the options has made a list of each value that is per level. */
+function settingsOf(options: FermionOptions, extents: readonly number[]): MultigridSettings {
+  return multigridSettings(extents, options as MultigridChoices);
+}
+
+/** For each site: with one column, and for each column more. */
+function bytesNeeded(parameters: FermionParameters, extents: readonly number[]): { first: number; more: number } {
+  const components = extents.length * groupIn(extents.length).colours;
+  // In spinor fields of double precision.
+  const [operator, column] = [32, 4 + OUTER_RESTART];
+  const [{ testVectors, block }] = settingsOf(parameters, extents).levels;
+  const hierarchy = 0.75 * testVectors + (4 * (extents.length + 2) * testVectors ** 2) / (product(block) * components);
+  const { solver: name } = parameters;
+  const own = name === 'cg' || name === 'bicgstab' ? 4 : name === 'fgmres' ? 26 : hierarchy + column;
+  return { first: 16 * components * (operator + own), more: 16 * components * column };
 }
 
 /** Refuses blocks that do not fit the lattice, and a solve that does not fit in memory. */
-export function fermionParameters(
-  options: FermionOptions,
-  extents: readonly number[],
-  needsHierarchy = false,
-): FermionParameters {
+export function fermionParameters(options: FermionOptions, extents: readonly number[]): FermionParameters {
   requireMass(options);
-  const dimension = extents.length;
-  const { kappa = NaN, mass = 1 / (2 * kappa) - dimension, csw = 0, mu = 0, boundary = 'antiperiodic' } = options;
-  const { solver: asked = 'auto', tol = 1e-10, seed = DEFAULT_SEED } = options;
-  const automatic = needsHierarchy || product(extents) >= MULTIGRID_MIN_SITES ? 'multigrid' : 'cg';
-  const name = asked === 'auto' ? automatic : asked;
-  const { maxIterations = name === 'multigrid' ? 1000 : 20000 } = options;
-  const multigrid = (needsHierarchy || name === 'multigrid') && multigridSettings(extents, options);
-  const parameters = { mass, csw, mu, boundary, solver: name, tol, maxIterations, ...multigrid, seed };
-  requireRoom(
-    `a ${name} solve`,
-    extents,
-    spinorsNeeded(parameters, dimension) * 16 * dimension * groupIn(dimension).colours,
-  );
+  const { kappa = NaN, mass = 1 / (2 * kappa) - extents.length, csw = 0, mu = 0, boundary = 'antiperiodic' } = options;
+  const { solver = 'auto', tol = 1e-10, seed = DEFAULT_SEED } = options;
+  const parameters = {
+    mass,
+    csw,
+    mu,
+    boundary,
+    ...layered(SOLVER_OPTIONS, { solver, tol }, options),
+    solver,
+    tol,
+    seed,
+  };
+  const { first, more } = bytesNeeded(parameters, extents);
+  requireRoom('a solve', extents, first + ((options.batch ?? 1) - 1) * more);
   return parameters;
 }
 
-/** The hierarchy and the solver are set up on first use. */
-export interface Inverter {
-  readonly d: WilsonOperator;
-  readonly stopping: Stopping;
-  /** Differs between configurations, by their update and plaquette, so that their noise is independent. */
-  readonly seed: Seed;
-  hierarchy(): Hierarchy;
-  solver(): Solve<Field>;
+export interface BatchSolver extends ChosenSolver, BatchedSolve<Field> {
+  readonly profile: Profile;
 }
 
-export function inverterOn(
-  { u, distanceFromGroup, provenance, plaquette }: Configuration,
-  parameters: FermionParameters,
-  update = provenance?.update ?? 0,
-): Inverter {
-  const links = distanceFromGroup > ROUNDING ? reunitarise(copyInLayout(u, u.layout)) : u;
-  const d = WilsonOperator.on(links, parameters);
-  const seed = Seed.of(parameters.seed).for('measure', update, plaquette.toFixed(6));
-  const stopping = { tolerance: parameters.tol, maxIterations: parameters.maxIterations };
-  const hierarchy = lazy(() =>
-    setUpHierarchy(d, multigridSettings(u.layout.lattice.extents, parameters), seed.for('set-up')),
+export interface Inverter {
+  readonly d: WilsonOperator;
+  readonly parameters: FermionParameters;
+  /** Differs between configurations, by their update and plaquette, so that their noise is independent. */
+  readonly seed: Seed;
+  /** Set up on first use. */
+  hierarchy(): Hierarchy;
+  /** For about this many right-hand sides. Each call starts afresh, so that no measurement depends on those before it. */
+  solver(columns: number): BatchSolver;
+}
+
+export interface Setting {
+  readonly configuration: Configuration;
+  /** As the file's name says, in a folder. */
+  readonly update?: number | undefined;
+  readonly warn: (message: string) => void;
+  /** One for another mass, whose set-up is to serve. */
+  readonly sharing?: Inverter | undefined;
+}
+
+export function inverterOn({ configuration, update, warn, sharing }: Setting, parameters: FermionParameters): Inverter {
+  const { u, distanceFromGroup, provenance, plaquette } = configuration;
+  const { extents, volume } = u.layout.lattice;
+  const d = WilsonOperator.on(distanceFromGroup > ROUNDING ? reunitarise(copyInLayout(u, u.layout)) : u, parameters);
+  const seed = Seed.of(parameters.seed).for('measure', update ?? provenance?.update ?? 0, plaquette.toFixed(6));
+  const settings = settingsOf(parameters, extents);
+  const hierarchy = lazy(() => sharing?.hierarchy().forMass(d) ?? Hierarchy.setUp(d, settings, seed.for('set-up')));
+  const { first, more } = bytesNeeded(parameters, extents);
+  const fitting = Math.max(
+    1,
+    Math.min(LARGEST_BATCH, 1 + Math.floor(((MEMORY_SHARE * memoryLimit()) / volume - first) / more)),
   );
-  const bound = lazy((): Solve<Field> => {
-    const name = parameters.solver;
-    return solver<Field, WilsonOperator>(
+
+  const solver = (columns: number): BatchSolver => {
+    const [{ tol: tolerance, maxIterations }, profile] = [parameters, new Profile()];
+    const problem = {
       d,
-      name === 'multigrid' ? multigridMethod(hierarchy()) : KRYLOV_METHODS[name],
-      stopping,
-    );
-  });
-  return { d, stopping, seed, hierarchy, solver: bound };
+      tolerance,
+      maxIterations,
+      settings,
+      hierarchy,
+      columns,
+      profile,
+      seed: seed.for('trial'),
+      warn,
+    };
+    const chosen = chooseSolver(problem, parameters.solver);
+    return { ...chosen, profile, batch: parameters.batch ?? (chosen.current().hierarchy ? fitting : 1) };
+  };
+  return { d, parameters, seed, hierarchy, solver };
 }

@@ -1,4 +1,4 @@
-/** Takes measurements on each configuration in turn. Those with the same fermion parameters share one set-up. */
+/** Takes measurements on each configuration in turn. */
 import { basename } from 'node:path';
 import { InputError } from '../errors.js';
 import type { Configuration } from '../io/read-configuration.js';
@@ -6,7 +6,7 @@ import { stopwatch } from '../kernel/stopwatch.js';
 import type { ReportProgress } from '../progress.js';
 import type { Member } from './ensemble.js';
 import { membersOf } from './ensemble.js';
-import type { FermionParameters, Inverter } from './inverter.js';
+import type { FermionParameters, Inverter, Setting } from './inverter.js';
 import { inverterOn, requireMass } from './inverter.js';
 import type { Controls, MadeBy } from './job.js';
 import { Job } from './job.js';
@@ -85,6 +85,19 @@ interface Tools {
   readonly madeBy: MadeBy;
 }
 
+/** Parameters that differ only in m₀ and μ use the set-up of the lightest of them, whichever is asked for first. */
+function sharedInverters(setting: Setting, all: readonly FermionParameters[]): Tools['inverter'] {
+  const familyOf = (parameters: FermionParameters): string => JSON.stringify({ ...parameters, mass: 0, mu: 0 });
+  const lightestFirst = all.toSorted((a, b) => a.mass - b.mass || Math.abs(a.mu) - Math.abs(b.mu));
+  let lightest: Inverter | undefined;
+  return (parameters) => {
+    const base = lightestFirst.find((other) => familyOf(other) === familyOf(parameters)) ?? parameters;
+    if (!lightest || familyOf(lightest.parameters) !== familyOf(base)) lightest = inverterOn(setting, base);
+    const isBase = base.mass === parameters.mass && base.mu === parameters.mu;
+    return isBase ? lightest : inverterOn({ ...setting, sharing: lightest }, parameters);
+  };
+}
+
 export async function measureAll(
   members: readonly Member[],
   all: readonly Series[],
@@ -96,12 +109,8 @@ export async function measureAll(
     const configuration = await member.read(
       job.readOptions((extents) => all.forEach((series) => series.resolve(extents))),
     );
-    let latest: { key: string; inverter: Inverter } | undefined;
-    const inverter = (parameters: FermionParameters): Inverter => {
-      const key = JSON.stringify(parameters);
-      if (latest?.key !== key) latest = { key, inverter: inverterOn(configuration, parameters, member.update) };
-      return latest.inverter;
-    };
+    const masses = all.map((series) => series.resolve(configuration.u.layout.lattice.extents).fermion);
+    const inverter = sharedInverters({ configuration, update: member.update, warn: job.warn }, masses);
     for (const [s, series] of all.entries()) {
       const before = k * all.length + s;
       // A measurement whose last step is done is saved before the next safe point.

@@ -10,7 +10,7 @@ import type { Estimate } from '../statistics/autocorrelation.js';
 import { estimateMean } from '../statistics/autocorrelation.js';
 import { formatComplex } from '../statistics/format.js';
 import type { LevelEstimate, TraceEstimate } from '../trace/estimator.js';
-import { estimateTrace, exactTrace, meanLevels } from '../trace/estimator.js';
+import { estimateTrace, exactTrace, meanLevels, PILOT_SAMPLES } from '../trace/estimator.js';
 import { twoLevelTrace, wholeTrace } from '../trace/terms.js';
 import type { FermionParameters, Inverter } from './inverter.js';
 import { fermionParameters } from './inverter.js';
@@ -61,7 +61,7 @@ async function measureTrace(
   own: EstimatorParameters,
   progress: ReportProgress,
 ): Promise<TraceEstimate> {
-  const { d, stopping } = inverter;
+  const { d } = inverter;
   const {
     method,
     gamma,
@@ -70,10 +70,12 @@ async function measureTrace(
     maxSamples = MAX_SAMPLES,
   } = own;
   const seed = inverter.seed.for('trace');
+  // A multilevel estimate needs the set-up anyway, and any other takes at least its pilot samples.
+  const solver = inverter.solver({ mlmc: Infinity, exact: d.space.dimension, hutchinson: PILOT_SAMPLES }[method]);
   const terms =
     method === 'mlmc'
-      ? twoLevelTrace(d, inverter.solver(), gamma, inverter.hierarchy(), stopping)
-      : wholeTrace(d, inverter.solver(), gamma);
+      ? twoLevelTrace(d, solver, gamma, inverter.hierarchy(), inverter.parameters.tol)
+      : wholeTrace(d, solver, gamma);
   if (method === 'exact') return exactTrace(terms[0], seed, progress);
 
   const goal = { error: (size: number): number => Math.max(error, accuracy * size), maxSamples };
@@ -89,7 +91,9 @@ async function measureTrace(
 export const OBSERVABLES: { [Name in ObservableName]: Definition<Name> } = {
   pion: {
     resolve: fermionOnly,
-    measure: async (inverter, _, progress) => ({ pion: await pionCorrelator(inverter.d, inverter.solver(), progress) }),
+    measure: async (inverter, _, progress) => ({
+      pion: await pionCorrelator(inverter.d, (columns) => inverter.solver(columns), progress),
+    }),
     summarise: (values) => ({ pion: values[0].pion.map((_, t) => estimateMean(values.map(({ pion }) => pion[t]))) }),
   },
   determinant: {
@@ -104,7 +108,7 @@ export const OBSERVABLES: { [Name in ObservableName]: Definition<Name> } = {
     resolve(options, extents) {
       const { method = 'mlmc', gamma = 'identity', accuracy, error, maxSamples } = options;
       return {
-        fermion: fermionParameters(options, extents, method === 'mlmc'),
+        fermion: fermionParameters(options, extents),
         own: { method, gamma, accuracy, error, maxSamples },
       };
     },

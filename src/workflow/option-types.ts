@@ -126,3 +126,37 @@ export const lattice = extents(
 );
 
 export const block = extents(z.array(z.int().min(1).max(MAX_EXTENT)), '4x4x4x4 or 4x4');
+
+function listOf<T>(
+  item: ValueType<T>,
+  split: (value: unknown) => unknown[],
+  expects: string,
+): ValueType<T | readonly T[]> {
+  const schema = z.preprocess(split, z.array(item.schema).min(1));
+  return {
+    schema: schema.meta({ alternatives: [{ type: 'string' }, { type: 'number' }, { type: 'array' }] }),
+    expects,
+  };
+}
+
+function splitAt(separator: RegExp): (value: unknown) => unknown[] {
+  return (value) =>
+    Array.isArray(value) ? (value as unknown[]) : typeof value === 'string' ? value.split(separator) : [value];
+}
+
+/** One value for each level, from the finest on: 24/32, or a list. */
+export function perLevel<T>(item: ValueType<T>): ValueType<T | readonly T[]> {
+  // A list of plain numbers is a single block.
+  const isOne = (value: unknown): boolean =>
+    item === block && Array.isArray(value) && value.every((entry) => /^\d+$/.test(String(entry)));
+  return listOf(
+    item,
+    (value) => (isOne(value) ? [value] : splitAt(/\//)(value)),
+    `${item.expects}, or one for each level with / between`,
+  );
+}
+
+/** Any number of the choices: a+b, or a list. */
+export function several<T>(item: ValueType<T>): ValueType<T | readonly T[]> {
+  return listOf(item, splitAt(/[+,]/), `${item.expects}, or several with + between`);
+}

@@ -2,6 +2,7 @@
  * Every option, once. `maxIterations` here is `--max-iterations` on the command line and `max-iterations` in a run
  * file. Defaults are applied where an option is used; the help text names them.
  */
+import { COARSEST_METHODS } from '../multigrid/settings.js';
 import type { ValueType } from './option-types.js';
 import * as type from './option-types.js';
 
@@ -51,24 +52,61 @@ const GENERATE = {
   maxTime: option(type.duration, 'stop, ready to resume, before this much time has passed'),
 };
 
+const count = (min: number, max: number): ValueType<number | readonly number[]> =>
+  type.perLevel(type.integer(min, max));
+
+export const SOLVER_OPTIONS = {
+  solver: option(
+    type.choice('auto', 'multigrid', 'cg', 'bicgstab', 'fgmres'),
+    'default auto: whichever is the least work, and another if it fails',
+  ),
+  tol: option(type.fraction, 'the relative residual to reach (default 1e-10)'),
+  maxIterations: option(type.integer(1), 'for one solve (default 1000 with multigrid, else 20000)'),
+  batch: option(type.integer(1, 256), 'columns to solve together (default with multigrid: up to 6, as memory allows)'),
+  levels: option(type.integer(2, 8), 'multigrid: the number of levels (default: from the lattice)'),
+  block: option(type.perLevel(type.block), 'multigrid, by level as in 4x4x4x4/2x2x2x2: the extents of a block'),
+  testVectors: option(
+    count(1, 128),
+    'multigrid, by level as in 24/32: test vectors (default 24, or 8 in two dimensions)',
+  ),
+  setupRounds: option(count(0, 100), 'multigrid, by level: adaptive rounds of the set-up'),
+  smoother: option(type.perLevel(type.choice('schwarz', 'gmres')), 'multigrid, by level: schwarz (default) or gmres'),
+  smootherCycles: option(count(1, 100), 'multigrid, by level: smoothing cycles after the coarse correction'),
+  smootherSteps: option(count(1, 100), 'multigrid, by level: steps in a smoothing cycle (default 4)'),
+  cycle: option(
+    type.perLevel(type.choice('k', 'v', 'w')),
+    'multigrid, by level: k (default), v or w, to solve the level below',
+  ),
+  coarseTol: option(type.perLevel(type.fraction), 'multigrid, by level: the relative residual on the level below'),
+  coarseRestart: option(
+    count(1, 1000),
+    'multigrid, by level: the restart length on the level below (default 5, last 60)',
+  ),
+  coarseIterations: option(
+    count(1, 1e6),
+    'multigrid, by level: the iteration limit on the level below (default 10, last 300)',
+  ),
+  coarsest: option(
+    type.several(type.choice('auto', 'plain', ...COARSEST_METHODS)),
+    `multigrid: auto (default), plain, or any of ${COARSEST_METHODS.join('+')}`,
+  ),
+  polynomialDegree: option(
+    type.integer(1, 100),
+    'polynomial: applications of the operator in an iteration (default 4)',
+  ),
+  recycledVectors: option(type.integer(1, 200), 'gcro-dr: the size of the recycled space (default 16)'),
+  recycleUpdates: option(type.integer(1), 'gcro-dr: the updates after which that space is frozen (default 10)'),
+  lowRankTol: option(type.fraction, 'low-rank: the norm that may be dropped from a tile (default 1e-3)'),
+  muFactor: option(type.positive, 'multigrid: δ, the factor on the twisted mass of the coarsest level (default 1)'),
+};
+
 const FERMION = {
   mass: option(type.anyNumber, 'the bare quark mass m₀'),
   kappa: option(type.positive, 'the hopping parameter κ = 1/(2m₀ + 2d), in place of the mass'),
   csw: option(type.anyNumber, 'the clover coefficient (default 0)'),
   mu: option(type.anyNumber, 'the twisted mass μ (default 0)'),
   boundary: option(type.choice('antiperiodic', 'periodic'), 'of the fermions in time (default antiperiodic)'),
-  solver: option(
-    type.choice('auto', 'multigrid', 'cg', 'bicgstab', 'fgmres'),
-    'default auto: multigrid from 16384 sites up, else cg',
-  ),
-  tol: option(type.fraction, 'the relative residual to reach (default 1e-10)'),
-  maxIterations: option(type.integer(1), 'for one solve (default 1000 with multigrid, else 20000)'),
-  block: option(type.block, 'multigrid: the extents of a block (default: near 4)'),
-  testVectors: option(type.integer(1, 128), 'multigrid: test vectors (default 24 in four dimensions, 8 in two)'),
-  setupRounds: option(type.integer(0, 100), 'multigrid: adaptive rounds of the set-up (default 3)'),
-  smootherCycles: option(type.integer(1, 100), 'multigrid: Schwarz cycles after the coarse correction (default 2)'),
-  smootherSteps: option(type.integer(1, 100), 'multigrid: minimal-residual steps in a Schwarz block (default 4)'),
-  coarseTol: option(type.fraction, 'multigrid: the relative residual of the coarse solve (default 0.1)'),
+  ...SOLVER_OPTIONS,
   ...SEED,
 };
 
@@ -83,6 +121,7 @@ const ESTIMATOR = {
 const SOURCES = {
   source: option(type.choice('point', 'noise'), 'the right-hand sides (default point)'),
   columns: option(type.integer(1), 'how many right-hand sides (default 1)'),
+  verify: option(type.flag, 'check the multigrid hierarchy against its defining identities'),
 };
 
 const PRECISION = {
@@ -105,6 +144,16 @@ const BENCH = {
   seconds: option(type.positive, 'how long to measure (default 1)'),
 };
 
+const TUNE = {
+  ...MACHINE,
+  ...INPUT,
+  ...FERMION,
+  columns: option(type.integer(1), "the solves that will share a set-up (default: a propagator's)"),
+  maxTime: option(type.duration, 'stop searching before this much time has passed'),
+  out: option(type.path, 'a file for the run-file section'),
+  force: OUTPUT.force,
+};
+
 /** What one entry of a run file's `measure` list may set. */
 export const MEASUREMENT_OPTIONS = { ...FERMION, ...ESTIMATOR };
 
@@ -116,6 +165,7 @@ export const COMMAND_OPTIONS = {
   solve: { ...MACHINE, ...INPUT, ...FERMION, ...SOURCES },
   measure: { ...MACHINE, ...INPUT, ...FERMION },
   trace: { ...MACHINE, ...INPUT, ...MEASUREMENT_OPTIONS },
+  tune: TUNE,
   bench: BENCH,
   doctor: MACHINE,
 };

@@ -1,11 +1,16 @@
 /** Solves D x = b for some right-hand sides, and reports what that took. */
-import { InputError } from '../errors.js';
+import { batches, pool } from '../collections.js';
+import { InputError, RunError } from '../errors.js';
 import { stopwatch } from '../kernel/stopwatch.js';
 import { requireConverged } from '../krylov/solver.js';
 import { fillNoise } from '../lattice/site-random.js';
+import type { SolverName } from '../multigrid/automatic.js';
+import type { Deviations, LevelReport } from '../multigrid/report.js';
+import { ALLOWED_DEVIATION, describeLevels, verify } from '../multigrid/report.js';
 import { pointSource } from '../observables/pion.js';
+import type { ReportProgress } from '../progress.js';
 import { membersOf } from './ensemble.js';
-import type { FermionParameters } from './inverter.js';
+import type { FermionParameters, Setting } from './inverter.js';
 import { fermionParameters, inverterOn, requireMass } from './inverter.js';
 import type { Controls, MadeBy } from './job.js';
 import { Job } from './job.js';
@@ -13,49 +18,109 @@ import type { OptionsOf } from './options.js';
 import { COMMAND_OPTIONS } from './options.js';
 import { checkOptions } from './parse-options.js';
 
-export interface SolveResult extends MadeBy {
-  readonly parameters: FermionParameters;
+export interface Solves {
   /** Both are the worst column's. */
   readonly iterations: number;
   readonly residual: number;
   /** Both are for all columns and configurations, and leave out compilation. */
   readonly setupSeconds: number;
   readonly solveSeconds: number;
+  /** This and the rest are the last configuration's. */
+  readonly solver: SolverName;
+  readonly batch: number;
+  /** Empty without multigrid. */
+  readonly levels: LevelReport[];
+  /** The mean of a solve on the coarsest level, after the set-up. */
+  readonly coarsestIterations: number | null;
+  readonly deviations: Deviations[] | null;
+}
+
+export interface SolveResult extends MadeBy, Solves {
+  readonly parameters: FermionParameters;
+  /** The most that the process has held. */
+  readonly peakMemoryBytes: number;
+}
+
+export async function timeSolves(
+  setting: Setting,
+  parameters: FermionParameters,
+  { source = 'point', columns = 1, verify: verifies }: Pick<OptionsOf<'solve'>, 'source' | 'columns' | 'verify'>,
+  progress: ReportProgress,
+): Promise<Solves> {
+  const setup = stopwatch();
+  const inverter = inverterOn(setting, parameters);
+  const { space, layout } = inverter.d;
+  if (source === 'point' && columns > space.dimension) {
+    throw new InputError(
+      `this operator has only ${space.dimension} point sources; lower --columns, or use --source noise`,
+    );
+  }
+  // These solves stand for a measurement's, which has at least a propagator's columns.
+  const solver = inverter.solver(Math.max(columns, space.dimension / layout.lattice.volume));
+  const totals = { iterations: 0, residual: 0, setupSeconds: setup(), solveSeconds: 0 };
+  const deviations = verifies ? verify(inverter.hierarchy()) : null;
+  const worst = Math.max(0, ...(deviations ?? []).flatMap((level) => Object.values(level) as number[]));
+  if (!(worst <= ALLOWED_DEVIATION))
+    throw new RunError(
+      `the hierarchy is off by ${worst.toExponential(1)}; see what quarkgrid doctor says, or use fewer --test-vectors`,
+    );
+
+  const [solutions, sources] = [pool(() => space.create()), pool(() => space.create())];
+  for (const numbers of batches(0, columns, solver.batch)) {
+    const [x, b] = [solutions(numbers.length), sources(numbers.length)];
+    numbers.forEach((column, k) => {
+      if (source === 'point') pointSource(b[k], column);
+      else fillNoise(b[k], 'z4', inverter.seed.for('source', column));
+      space.zero(x[k]);
+    });
+    const elapsed = stopwatch();
+    for (const { iterations, trueResidual } of requireConverged(solver.solve(x, b))) {
+      totals.iterations = Math.max(totals.iterations, iterations);
+      totals.residual = Math.max(totals.residual, trueResidual);
+    }
+    totals.solveSeconds += elapsed();
+    await progress(numbers[0] + numbers.length, columns);
+  }
+  const [{ name, hierarchy }, { batch, profile }] = [solver.current(), solver];
+  return {
+    ...totals,
+    solver: name,
+    batch,
+    levels: hierarchy ? describeLevels(hierarchy, profile) : [],
+    coarsestIterations: profile.coarsestSolves > 0 ? profile.coarsestIterations / profile.coarsestSolves : null,
+    deviations,
+  };
+}
+
+function combined(earlier: Solves, latest: Solves): Solves {
+  return {
+    ...latest,
+    iterations: Math.max(earlier.iterations, latest.iterations),
+    residual: Math.max(earlier.residual, latest.residual),
+    setupSeconds: earlier.setupSeconds + latest.setupSeconds,
+    solveSeconds: earlier.solveSeconds + latest.solveSeconds,
+  };
 }
 
 export async function solve(path: string, options: OptionsOf<'solve'>, controls: Controls = {}): Promise<SolveResult> {
   const checked = checkOptions(COMMAND_OPTIONS.solve, options);
   requireMass(checked);
-  const { source = 'point', columns = 1 } = checked;
   const job = new Job(checked, controls);
   const [members, progress] = [membersOf(path), job.progress('solving')];
-  const totals = { iterations: 0, residual: 0, setupSeconds: 0, solveSeconds: 0 };
-  let extents: readonly number[] = [];
+  const results: (Solves & { parameters: FermionParameters })[] = [];
   for (const [k, member] of members.entries()) {
     const configuration = await member.read(job.readOptions((lattice) => fermionParameters(checked, lattice)));
-    ({ extents } = configuration.u.layout.lattice);
-    const setup = stopwatch();
-    const inverter = inverterOn(configuration, fermionParameters(checked, extents), member.update);
-    const { space } = inverter.d;
-    if (source === 'point' && columns > space.dimension) {
-      throw new InputError(
-        `this operator has only ${space.dimension} point sources; lower --columns, or use --source noise`,
-      );
-    }
-    const [x, b, solveFor] = [space.create(), space.create(), inverter.solver()];
-    totals.setupSeconds += setup();
-
-    for (let column = 0; column < columns; column++) {
-      if (source === 'point') pointSource(b, column);
-      else fillNoise(b, 'z4', inverter.seed.for('source', column));
-      space.zero(x);
-      const elapsed = stopwatch();
-      const { iterations, trueResidual } = requireConverged(solveFor(x, b));
-      totals.solveSeconds += elapsed();
-      totals.iterations = Math.max(totals.iterations, iterations);
-      totals.residual = Math.max(totals.residual, trueResidual);
-      await progress(k * columns + column + 1, members.length * columns);
-    }
+    const parameters = fermionParameters(checked, configuration.u.layout.lattice.extents);
+    const setting = { configuration, update: member.update, warn: job.warn };
+    results.push({
+      parameters,
+      ...(await timeSolves(setting, parameters, checked, (done, total) => progress(k + done / total, members.length))),
+    });
   }
-  return { ...job.madeBy, parameters: fermionParameters(checked, extents), ...totals };
+  return {
+    ...job.madeBy,
+    parameters: results[0].parameters,
+    ...results.reduce<Solves>(combined, { ...results[0], setupSeconds: 0, solveSeconds: 0 }),
+    peakMemoryBytes: 1024 * process.resourceUsage().maxRSS,
+  };
 }

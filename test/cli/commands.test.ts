@@ -52,9 +52,43 @@ it("an ensemble's run.yaml extends it, and inspect exits 2 once it has a gap", a
   });
 });
 
+it('solve shows and verifies its hierarchy', async () => {
+  const { stdout } = await quarkgrid([
+    'solve',
+    file(generated.files[0]),
+    '--mass',
+    0.1,
+    '--solver',
+    'multigrid',
+    '--verify',
+  ]);
+  expect(stdout).toMatch(/\n1 +8x8 +128 +[\d.]+ kB +4x4 +8\n2 +2x2 +64 [^]*smoothing[^]*P\^H P - 1.*\n1 +\d\.\de-5/);
+});
+
+it('tune writes a section that a run file takes, and overwrites nothing', async () => {
+  const line = 'tune chain --mass 0.1 --solver multigrid --test-vectors 8 --block 4x4 --levels 2 --out tuned.yaml';
+  const { trials, seconds } = await json(line);
+  expect(trials.length).toBeGreaterThan(10);
+  expect(seconds).toBeLessThanOrEqual(trials[0].seconds);
+  expect(await json('solve chain --mass 0.1 --run-file tuned.yaml')).toMatchObject({ solver: 'multigrid' });
+  expect(await quarkgrid(line.split(' '), { cwd: file() })).toMatchObject({ status: 2 });
+});
+
 describe.each(['su3', 'schwinger'])('configs/%s.yaml', (name) => {
   const args = ['run', join(ROOT, `configs/${name}.yaml`), '--count', 2, '--thermalize', 10, '--every', 2];
-  const short = [...args, '--accuracy', 0.1, '--tol', 1e-4, '--threads', 1];
+  const short = [
+    ...args,
+    '--accuracy',
+    0.1,
+    '--tol',
+    1e-3,
+    '--setup-rounds',
+    0,
+    '--smoother-cycles',
+    1,
+    '--threads',
+    1,
+  ];
   const withErrors = /plaquette +0\.\d+\(\d+\)[^]*\n0 +[\d.]+\(\d+\)[^]*tr D\^-1 = \(.*i\) ± [\d.]+/;
   const logsOf = (stderr) =>
     stderr

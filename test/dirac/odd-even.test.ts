@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { oddEven, schurComplement } from '../../src/dirac/odd-even.js';
 import { WilsonOperator } from '../../src/dirac/wilson.js';
-import { fgmres } from '../../src/krylov/fgmres.js';
+import { gmres } from '../../src/krylov/gmres.js';
 import { BACKENDS, LATTICES, named, onBothBackends, SMALL_LATTICES } from '../support/backends.js';
 import { expectClose, fieldFrom, flatten, gaugeOn, plainSpinorsOf } from '../support/fields.js';
 import { norm, sub } from '../support/plain-algebra.js';
@@ -21,7 +21,7 @@ it.each(named(LATTICES))('the Schur complement is A − H A⁻¹ H on the even s
     const double = WilsonOperator.on(gaugeOn(backend, u), fermion);
     for (const d of [double, double.in(double.layout.lattice.layout({ precision: 'single' }))]) {
       const out = d.space.create();
-      schurComplement(d).apply(out.half('even'), fieldFrom(d.layout, psi).half('even'));
+      schurComplement(d).apply([out.half('even')], [fieldFrom(d.layout, psi).half('even')]);
       expectClose(out, expected);
     }
   }
@@ -32,6 +32,8 @@ it.each(onBothBackends(SMALL_LATTICES))('one reduced solve solves the whole syst
   const [u, b] = [randomGauge(extents), randomSpinors(extents)];
   const d = WilsonOperator.on(gaugeOn(backend, u), FERMION);
   const x = d.space.create();
-  oddEven(fgmres({ restart: 100 }))(d)(x, fieldFrom(d.layout, b), { residualNorm: 1e-10 * norm(b), iterations: 100 });
+  oddEven(gmres({ restart: 100 }))(d)([
+    { x, r: fieldFrom(d.layout, b), goal: { residualNorm: 1e-10 * norm(b), iterations: 100 } },
+  ]);
   expect(new PlainDirac(u, FERMION).residual(plainSpinorsOf(x), b)).toBeLessThan(1e-10);
 });

@@ -37,19 +37,19 @@ describe.each(named(LATTICES))('the site term on $name', ({ extents }) => {
         for (const d of [double, double.in(double.layout.lattice.layout({ precision: 'single' }))]) {
           const [x, y] = [fieldFrom(d.layout, psi), fieldFrom(d.layout, phi)];
           expectClose(
-            resultOf(x, (out) => d.applySiteTerm(out, x, -0.6, y)),
+            resultOf(x, (out) => d.applySiteTerm([out], [x], -0.6, [y])),
             withSum,
           );
           expectClose(
-            resultOf(x, (out) => d.applyInverseSiteTerm(out, x)),
+            resultOf(x, (out) => d.applyInverseSiteTerm([out], [x])),
             inverse,
           );
         }
         // In place, which the odd-even reduction relies on.
         const x = fieldFrom(double.layout, psi);
-        double.adjoint().applySiteTerm(x, x, 0, x);
+        double.adjoint().applySiteTerm([x], [x], 0, [x]);
         expectClose(x, adjoint);
-        double.adjoint().applyInverseSiteTerm(x, x);
+        double.adjoint().applyInverseSiteTerm([x], [x]);
         expectClose(x, psi);
       }
     },

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { KRYLOV_METHODS } from '../../src/dirac/krylov-methods.js';
 import { WilsonOperator } from '../../src/dirac/wilson.js';
 import { solver } from '../../src/krylov/solver.js';
-import { multigridMethod, setUpHierarchy } from '../../src/multigrid/hierarchy.js';
+import { Hierarchy } from '../../src/multigrid/hierarchy.js';
 import { multigridSettings } from '../../src/multigrid/settings.js';
 import { Seed } from '../../src/random/seed.js';
 import { onBothBackends } from '../support/backends.js';
@@ -20,8 +20,8 @@ const LATTICES = [
 const METHODS = {
   ...KRYLOV_METHODS,
   multigrid(d) {
-    const settings = multigridSettings(d.layout.lattice.extents, { testVectors: 4, setupRounds: 1 });
-    return multigridMethod(setUpHierarchy(d, settings, Seed.of('set-up')))(d);
+    const settings = multigridSettings(d.layout.lattice.extents, { testVectors: [4], setupRounds: [1] });
+    return Hierarchy.setUp(d, settings, Seed.of('set-up')).method()(d);
   },
 };
 
@@ -33,7 +33,7 @@ describe.each(onBothBackends(LATTICES))('solving D x = b: $name', ({ backend, ex
 
   function solve(name, b, maxIterations = 2000) {
     const [x, source] = [d.space.create(), fieldFrom(d.layout, b)];
-    const outcome = solver(d, METHODS[name], { tolerance: 1e-10, maxIterations })(x, source);
+    const [outcome] = solver(d, METHODS[name], { tolerance: 1e-10, maxIterations })([x], [source]);
     expectClose(source, b, 0);
     return { ...outcome, residual: plain.residual(plainSpinorsOf(x), b) };
   }
@@ -57,7 +57,7 @@ describe.each(onBothBackends(LATTICES))('solving D x = b: $name', ({ backend, ex
 
     it('answers a zero source with zero', () => {
       const x = fieldFrom(d.layout, noise);
-      const outcome = solver(d, METHODS[name], { tolerance: 1e-10, maxIterations: 10 })(x, d.space.create());
+      const [outcome] = solver(d, METHODS[name], { tolerance: 1e-10, maxIterations: 10 })([x], [d.space.create()]);
       expect(outcome).toEqual({ status: 'converged', iterations: 0, trueResidual: 0 });
       expect(x.data.every((value) => value === 0)).toBe(true);
     });

@@ -10,7 +10,7 @@ import { coordinatesOf, sitesOf } from '../support/plain-lattice.js';
 
 const FERMION = { mass: -0.3, csw: 1.4, mu: 0.2, boundary: 'antiperiodic' };
 
-const applied = (d, psi) => plainSpinorsOf(resultOf(fieldFrom(d.layout, psi), (out, x) => d.apply(out, x)));
+const applied = (d, psi) => plainSpinorsOf(resultOf(fieldFrom(d.layout, psi), (out, x) => d.apply([out], [x])));
 
 it.each([2, 4])('the plain γ matrices in %d dimensions are Hermitian and anticommute', (d) => {
   const gammas = [...GAMMA[d], GAMMA5[d]];

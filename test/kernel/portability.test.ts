@@ -5,7 +5,7 @@ import { hotStart } from '../../src/gauge/gauge-field.js';
 import { heatbathUpdate } from '../../src/gauge/local-update.js';
 import { plaquette } from '../../src/gauge/wilson-action.js';
 import { solver } from '../../src/krylov/solver.js';
-import { multigridMethod, setUpHierarchy } from '../../src/multigrid/hierarchy.js';
+import { Hierarchy } from '../../src/multigrid/hierarchy.js';
 import { multigridSettings } from '../../src/multigrid/settings.js';
 import { Seed } from '../../src/random/seed.js';
 import { clangBackend, hasClang, js, narrowed } from '../support/backends.js';
@@ -30,7 +30,10 @@ describe.for([
     expect(u.layout.lanes).toBe(backend.lanes('double'));
     expectClose(plaquette(u), plainPlaquette(plain));
     const d = WilsonOperator.on(u, fermion);
-    expectClose(resultOf(fieldFrom(u.layout, psi), d.apply.bind(d)), new PlainDirac(plain, fermion).apply(psi));
+    expectClose(
+      resultOf(fieldFrom(u.layout, psi), (out, x) => d.apply([out], [x])),
+      new PlainDirac(plain, fermion).apply(psi),
+    );
   });
 
   it('a U(1) heatbath update is that of the js back end', () => {
@@ -44,9 +47,9 @@ describe.for([
     const fermion = { mass: -0.1, csw: 0, mu: 0, boundary: 'antiperiodic' };
     const [plain, b] = [randomGauge(extents, 0.5), randomSpinors(extents)];
     const d = WilsonOperator.on(gaugeOn(backend, plain), fermion);
-    const method = multigridMethod(setUpHierarchy(d, multigridSettings(extents, {}), seed));
+    const method = Hierarchy.setUp(d, multigridSettings(extents, {}), seed).method();
     const x = d.space.create();
-    solver(d, method, { tolerance: 1e-10, maxIterations: 15 })(x, fieldFrom(d.layout, b));
+    solver(d, method, { tolerance: 1e-10, maxIterations: 15 })([x], [fieldFrom(d.layout, b)]);
     expect(new PlainDirac(plain, fermion).residual(plainSpinorsOf(x), b)).toBeLessThan(1e-10);
   });
 });

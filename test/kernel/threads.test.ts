@@ -9,7 +9,7 @@ import { hmcUpdate } from '../../src/hmc/hmc.js';
 import { selectBackend } from '../../src/kernel/select-backend.js';
 import { solver } from '../../src/krylov/solver.js';
 import { fillNoise } from '../../src/lattice/site-random.js';
-import { multigridMethod, setUpHierarchy } from '../../src/multigrid/hierarchy.js';
+import { Hierarchy } from '../../src/multigrid/hierarchy.js';
 import { multigridSettings } from '../../src/multigrid/settings.js';
 import { Seed } from '../../src/random/seed.js';
 import { native } from '../support/backends.js';
@@ -51,16 +51,16 @@ describe.skipIf(twoThreads.threads < 2)('one and two threads give the same bits'
   });
 
   it('in a multigrid set-up and solve', () => {
-    const kernels = ['invert_site_term', 'hopping', 'schwarz', 'galerkin', 'restrict', 'prolong', 'combine', 'dots'];
+    const kernels = ['invert_site_term', 'dirac', 'schwarz', 'galerkin', 'restrict', 'prolong', 'combine', 'dots'];
     expectSameBits(kernels, (u) => {
       const d = WilsonOperator.on(u, { mass: -0.5, csw: 1, mu: 0.1, boundary: 'antiperiodic' });
-      const hierarchy = setUpHierarchy(
+      const hierarchy = Hierarchy.setUp(
         d,
-        multigridSettings(EXTENTS, { block: [2, 2, 4, 4], testVectors: 4, setupRounds: 1 }),
+        multigridSettings(EXTENTS, { block: [[2, 2, 4, 4]], testVectors: [4], setupRounds: [1] }),
         seed,
       );
       const [x, b] = [d.space.create(), fillNoise(d.space.create(), 'z4', seed)];
-      const outcome = solver(d, multigridMethod(hierarchy), { tolerance: 1e-10, maxIterations: 50 })(x, b);
+      const [outcome] = solver(d, hierarchy.method(), { tolerance: 1e-10, maxIterations: 50 })([x], [b]);
       expect(outcome.status).toBe('converged');
       return [outcome, bitsOf(x)];
     });

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { RunError } from '../../src/errors.js';
 import { bicgstab } from '../../src/krylov/bicgstab.js';
 import { cg } from '../../src/krylov/cg.js';
-import { fgmres } from '../../src/krylov/fgmres.js';
+import { gmres } from '../../src/krylov/gmres.js';
 import { requireConverged, solver } from '../../src/krylov/solver.js';
 import { expectClose } from '../support/fields.js';
 import { add, c, identity, lu, matrix, matVec, norm, scale, sub } from '../support/plain-algebra.js';
@@ -17,7 +17,7 @@ const diagonal = (entry) => matrix(N, N, (i, j) => (i === j ? entry(i) : c(0)));
 
 function solve(method, { a = A, b = B, guess = scale(0, B), tolerance = 1e-10, maxIterations = 500 } = {}) {
   const [x, source] = [{ entries: guess }, { entries: b }];
-  const outcome = solver(denseOperator(a), method, { tolerance, maxIterations })(x, source);
+  const [outcome] = solver(denseOperator(a), method, { tolerance, maxIterations })([x], [source]);
   expect(source.entries).toEqual(b);
   return { ...outcome, x: x.entries, residual: norm(sub(b, matVec(a, x.entries))) / norm(b) };
 }
@@ -25,8 +25,11 @@ function solve(method, { a = A, b = B, guess = scale(0, B), tolerance = 1e-10, m
 describe.each([
   ['cg', cg],
   ['bicgstab', bicgstab],
-  ['gmres', fgmres({ restart: 50 })],
-  ['restarted gmres', fgmres({ restart: 6 })],
+  ['gmres', gmres({ restart: 50 })],
+  ['restarted gmres', gmres({ restart: 6 })],
+  ['gcro-dr', gmres({ restart: 6, recycling: { vectors: 3, updates: 10 } })],
+  ['pipelined gmres', gmres({ restart: 6, pipelined: true })],
+  ['pipelined gcro-dr', gmres({ restart: 6, pipelined: true, recycling: { vectors: 3, updates: 10 } })],
 ])('%s', (_, method) => {
   it.each([1, 1e-30, 1e30])('finds the solution of LU for a source of size %d', (size) => {
     const b = scale(size, B);
@@ -45,6 +48,21 @@ describe.each([
 
   it('survives an exact solution in its first step', () => {
     expect(solve(method, { a: identity(N) })).toMatchObject({ status: 'converged', iterations: 1 });
+  });
+
+  it('solves a batch, each column to its own end', () => {
+    const sources = [B, scale(0, B), matVec(A, B), random.vector(N)];
+    const x = sources.map((_, k) => ({ entries: scale(Number(k === 2), B) }));
+    const outcomes = solver(denseOperator(A), method, { tolerance: 1e-10, maxIterations: 500 })(
+      x,
+      sources.map((entries) => ({ entries })),
+    );
+    expect(outcomes.map(({ iterations }) => iterations > 0)).toEqual([true, false, false, true]);
+    expectClose(
+      x.map(({ entries }) => entries),
+      sources.map(lu(A).solve),
+      1e-9,
+    );
   });
 
   it('starts from the guess', () => {
@@ -83,19 +101,19 @@ describe.each([
 it('fgmres allows a preconditioner that changes with every call', () => {
   const factors = lu(A);
   let calls = 0;
-  const preconditioner = (out, r) => {
+  const preconditioner = ([out], [r]) => {
     out.entries = scale(c(++calls, 1), add(factors.solve(r.entries), scale(1e-5 * calls, r.entries)));
   };
-  const { residual, iterations } = solve(fgmres({ restart: 10, preconditioner }));
+  const { residual, iterations } = solve(gmres({ restart: 10, preconditioner }));
   expect(residual).toBeLessThan(1e-10);
   expect(iterations).toBeLessThanOrEqual(3);
 });
 
 it('requireConverged passes success on, and says what a failure reached', () => {
   const outcome = { status: 'converged', iterations: 12, trueResidual: 3.21e-4 };
-  expect(requireConverged(outcome)).toBe(outcome);
+  expect(requireConverged([outcome])).toEqual([outcome]);
   for (const status of ['iteration-limit', 'stagnation', 'breakdown']) {
-    expect(() => requireConverged({ ...outcome, status })).toThrow(RunError);
-    expect(() => requireConverged({ ...outcome, status })).toThrow(/3\.21e-4 after 12 iterations/);
+    expect(() => requireConverged([outcome, { ...outcome, status }])).toThrow(RunError);
+    expect(() => requireConverged([outcome, { ...outcome, status }])).toThrow(/3\.21e-4 after 12 iterations/);
   }
 });

@@ -23,10 +23,13 @@ describe.each(TILINGS)('Schwarz smoothing on $name', (tiling) => {
     const visits = range(smoothing.cycles).flatMap(() => byColour);
     const expected = plainSchwarz(plain, visits, start, b, solveBlock);
     for (const d of operators) {
-      const [x, field] = [fieldFrom(d.layout, start), fieldFrom(d.layout, b)];
-      schwarz(d, x, field, smoothing);
-      expectClose(x, expected);
-      expectClose(field, b);
+      const [x, fields] = [start, b].map((plainField) =>
+        [1, -2].map((factor) => fieldFrom(d.layout, scale(factor, plainField))),
+      );
+      schwarz(d, x, fields, smoothing);
+      expectClose(x[0], expected);
+      expectClose(x[1], scale(-2, expected));
+      expectClose(fields[0], b);
     }
   }
 

@@ -1,6 +1,8 @@
 /** Plain vectors {entries} and dense matrices behind the solvers' interfaces, with no kernel involved. */
 import { add, c, dagger, dot, matVec, range, scale } from './plain-algebra.js';
 
+const times = (matrix) => (outs, xs) => outs.forEach((out, k) => (out.entries = matVec(matrix, xs[k].entries)));
+
 export function denseOperator(matrix) {
   const dimension = matrix.length;
   const unit = (k) => range(dimension).map((i) => c(i === k ? 1 : 0));
@@ -18,7 +20,7 @@ export function denseOperator(matrix) {
   };
   return {
     space,
-    apply: (out, x) => void (out.entries = matVec(matrix, x.entries)),
-    applyAdjoint: (out, x) => void (out.entries = matVec(dagger(matrix), x.entries)),
+    apply: times(matrix),
+    applyAdjoint: times(dagger(matrix)),
   };
 }

@@ -7,11 +7,12 @@ import { c } from '../support/plain-algebra.js';
 function coinTerm({ trace, variance, cost, dimension = 1e9 }) {
   return {
     dimension,
-    sample(seed) {
-      countWork(cost);
-      return c(trace + Math.sign(seed.stream()() - 0.5) * Math.sqrt(variance));
+    batch: 3,
+    sample(seeds) {
+      countWork(cost * seeds.length);
+      return seeds.map((seed) => c(trace + Math.sign(seed.stream()() - 0.5) * Math.sqrt(variance)));
     },
-    diagonalEntry: () => c(trace / dimension),
+    diagonalEntries: (numbers) => numbers.map(() => c(trace / dimension)),
   };
 }
 

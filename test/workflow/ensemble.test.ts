@@ -1,8 +1,10 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { generate, inspect, run } from '../../src/index.js';
+import { Hierarchy } from '../../src/multigrid/hierarchy.js';
 import { collectWarnings, contentsOf, ONE_THREAD, refusal, scratch } from '../support/cli.js';
+import { expectClose } from '../support/fields.js';
 import { load } from '../support/files.js';
 
 const file = scratch();
@@ -150,6 +152,20 @@ describe('run', () => {
     expect([finished.length, measurementsIn(out).length]).toEqual([4, 8]);
     expect(stamps(finished)).toEqual(before);
     expect(second.measurements[1].configs.slice(0, 2)).toEqual(first.measurements[1].configs);
+  });
+
+  it('serves several masses with one set-up', async () => {
+    const masses = file(
+      'masses.yaml',
+      'measure: [pion: { mass: 0.3, mu: -0.1 }, pion: { mass: 0.1 }, pion: { mass: 0.1, mu: 0.1 }]',
+    );
+    const setUp = vi.spyOn(Hierarchy, 'setUp');
+    const pionsBy = async (solver) =>
+      (await run(masses, { ...CHAIN, count: 1, solver, out: file(solver) })).measurements.map(
+        ({ configs }) => configs[0].pion,
+      );
+    expectClose(await pionsBy('multigrid'), await pionsBy('cg'), 1e-9);
+    expect(setUp).toHaveBeenCalledOnce();
   });
 
   it('does not measure on a configuration of another chain', async () => {

@@ -12,7 +12,7 @@ const file = scratch();
 const runFile = file(
   'job.yaml',
   `{ lattice: 8x8, beta: 2, update: hmc, steps: 3, thermalize: 20, every: 10, count: 6, threads: 1, mass: 0.2,
-     measure: [pion, { trace: { method: hutchinson, error: 10, tol: 1e-3 } }] }`,
+     solver: cg, measure: [pion, { trace: { method: hutchinson, error: 10, tol: 1e-3 } }] }`,
 );
 const reference = contentsOf((await run(runFile, { out: file('reference') })).folder);
 
@@ -21,13 +21,13 @@ const entriesIn = (out) => (existsSync(out) ? readdirSync(out, { recursive: true
 /** Starts the job, and waits until its folder has this many entries. So the moment does not depend on the machine's speed. */
 async function startedUpTo(out, entries, ...flags) {
   const job = start(['run', runFile, '--out', out, ...flags]);
-  while (job.child.exitCode === null && entriesIn(out) < entries) await sleep(1);
+  while (job.child.exitCode === null && entriesIn(out) < entries) await sleep(existsSync(out) ? 2 : 10);
   return job;
 }
 
 async function expectToResume(out) {
-  expect((await quarkgrid(['run', runFile, '--out', out])).status).toBe(0);
-  expect(contentsOf(out)).toEqual(reference);
+  await run(runFile, { out });
+  expect(contentsOf(out), out).toEqual(reference);
 }
 
 it('SIGKILL at 50 seeded moments', async () => {
@@ -40,8 +40,7 @@ it('SIGKILL at 50 seeded moments', async () => {
     child.kill('SIGKILL');
     if ((await ended).signal === 'SIGKILL')
       stages.push(existsSync(join(out, 'measurements')) ? 'measuring' : 'generating');
-    await run(runFile, { out });
-    expect(contentsOf(out), `kill ${k}`).toEqual(reference);
+    await expectToResume(out);
   }
   expect(new Set(stages).size).toBe(2);
   expect(stages.length).toBeGreaterThan(40);

@@ -88,6 +88,23 @@ it.each([
   expect(() => read(CLEAN.replace(from, to))).toThrow(expect.objectContaining(refusal(message)));
 });
 
+it.each([
+  ['test-vectors: 24', { testVectors: [24] }],
+  ['test-vectors: 24/32', { testVectors: [24, 32] }],
+  ['cycle: [K, v]', { cycle: ['k', 'v'] }],
+  ['block: [4, 2]', { block: [[4, 2]] }],
+  [
+    'block: [4x4, 2^2]',
+    {
+      block: [
+        [4, 4],
+        [2, 2],
+      ],
+    },
+  ],
+  ['coarsest: polynomial + GCRO-DR', { coarsest: ['polynomial', 'gcro-dr'] }],
+])('reads the list in "%s"', (text, options) => expect(read(text).options).toEqual(options));
+
 it('takes paths in any script, but not in a code page that it would have to guess', () => {
   expect(read('out: ../格子 données').options.out).toBe(file('../格子 données'));
   expect(() => read(Buffer.from('out: données', 'latin1'))).toThrow(/line 1: out .*save the file as UTF-8/);

@@ -1,0 +1,34 @@
+/** Rivals take turns, and each figure is the median over those rounds, since the machine's speed drifts. */
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { tabulate } from '../../src/collections.js';
+
+export type Figures = Record<string, number>;
+
+const text = { type: 'string' } as const;
+export const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { grid: text, openqcd: text, ddalphaamg: text, twisted: text, large: text, rounds: text },
+});
+
+/** The last line of output that is a JSON object. */
+export function figuresOf<T = Figures>(program: string, args: unknown[]): T {
+  const output = execFileSync(program, args.map(String), { encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] });
+  return JSON.parse(output.split('\n').findLast((line) => line.startsWith('{')) ?? '') as T;
+}
+
+export function quarkgrid<T = Figures>(line: string, ...operands: string[]): T {
+  const program = join(import.meta.dirname, '../../dist/cli/main.js');
+  return figuresOf<T>(process.execPath, [program, ...line.split(' '), ...operands, '--json']);
+}
+
+export function report(title: string, defaultRounds: number, round: () => Figures): void {
+  const rounds = tabulate(Number(flags.rounds ?? defaultRounds), round);
+  console.log(title);
+  for (const key of Object.keys(rounds[0])) {
+    const sorted = rounds.map((figures) => Number(figures[key].toPrecision(3))).sort((a, b) => a - b);
+    const range = sorted[0] === sorted.at(-1) ? '' : ` (${sorted[0]} to ${sorted.at(-1)})`;
+    console.log(`  ${key}: ${sorted[sorted.length >> 1]}${range}`);
+  }
+}

@@ -1,0 +1,115 @@
+/**
+ * The coarsest level: GMRES, on the odd-even reduced system where there is one, with any of the methods of
+ * Espinoza-Valverde, Frommer, Ramirez-Hidalgo and Rottmann, "Coarsest-level improvements in multigrid for lattice QCD on
+ * large-scale computers", and with a direct factorisation. From the outside in, the order is: block-diagonal
+ * preconditioning from the left, factorisation and polynomial from the right, then recycling and pipelining.
+ * All are built on first use and belong to one operator, which never changes, so none can go stale.
+ */
+import { lazy, sum } from '../collections.js';
+import { oddEven, twoHops } from '../dirac/odd-even.js';
+import { gmres } from '../krylov/gmres.js';
+import { harmonicRitzValues, polynomialInverse } from '../krylov/polynomial.js';
+import type { Improve, Method } from '../krylov/solver.js';
+import { approximateInverse } from '../krylov/solver.js';
+import type { Apply, LinearOperator } from '../krylov/space.js';
+import { copy, inSequence, norm2 } from '../krylov/space.js';
+import type { Field } from '../lattice/field.js';
+import { fillNoise } from '../lattice/site-random.js';
+import { Seed } from '../random/seed.js';
+import type { CoarseOperator } from './coarse-operator.js';
+import type { CycleContext } from './cycle.js';
+import { directInverse } from './direct.js';
+import type { CoarsestSettings } from './settings.js';
+
+/** Runs a method on A⁻¹ times the system: 1 − A⁻¹H A⁻¹H on the even sites, or 1 + A⁻¹H on all. That costs no more than the system itself. */
+function blockDiagonal(d: CoarseOperator, { space }: LinearOperator<Field>, method: Method<Field>): Improve<Field> {
+  const isReduced = d.layout.lattice.isBipartite;
+  const hops: Apply<Field> = isReduced ? twoHops(d) : (out, x) => d.applyHopping(out, x);
+  const improve = method({
+    space,
+    apply(out, x) {
+      hops(out, x);
+      d.applyInverseSiteTerm(out, out, isReduced ? -1 : 1, x);
+      if (isReduced) for (const field of out) copy(space, field, field, -1);
+    },
+  });
+  return (columns) => {
+    const residuals = columns.map(({ r }) => r);
+    const before = residuals.map((r) => norm2(space, r));
+    d.applyInverseSiteTerm(residuals, residuals);
+    return improve(
+      columns.map(({ x, r, goal }, k) => ({
+        x,
+        r,
+        goal: { ...goal, residualNorm: goal.residualNorm * Math.sqrt(norm2(space, r) / before[k]) },
+      })),
+    );
+  };
+}
+
+function rightPreconditioner(
+  a: LinearOperator<Field>,
+  n: number,
+  settings: CoarsestSettings,
+): Apply<Field> | undefined {
+  const { coarsest, lowRankTol, polynomialDegree } = settings;
+  const isLowRank = coarsest.includes('low-rank');
+  const direct = isLowRank || coarsest.includes('direct') ? directInverse(a, n, isLowRank ? lowRankTol : 0) : undefined;
+  if (!coarsest.includes('polynomial')) return direct;
+  const rest = direct ? { space: a.space, apply: inSequence(a.space, direct, a.apply) } : a;
+  const start = fillNoise(a.space.create(), 'z4', Seed.of('polynomial'));
+  const polynomial = polynomialInverse(rest, harmonicRitzValues(rest, start, polynomialDegree));
+  return direct ? inSequence(a.space, polynomial, direct) : polynomial;
+}
+
+export function coarsestMethod(settings: CoarsestSettings, restart: number): Method<Field, CoarseOperator> {
+  const { coarsest, recycledVectors: vectors, recycleUpdates: updates } = settings;
+  const [recycling, pipelined] = [
+    coarsest.includes('gcro-dr') ? { vectors, updates } : undefined,
+    coarsest.includes('pipelined'),
+  ];
+  const onSystem = (system: LinearOperator<Field>, d: CoarseOperator): Improve<Field> => {
+    const inner: Method<Field> = (a) =>
+      gmres({ restart, recycling, pipelined, preconditioner: rightPreconditioner(a, d.n, settings) })(a);
+    const improve = lazy(() => (coarsest.includes('block-diagonal') ? blockDiagonal(d, system, inner) : inner(system)));
+    return (columns) => improve()(columns);
+  };
+  return (d) => (d.layout.lattice.isBipartite ? oddEven(onSystem)(d) : onSystem(d, d));
+}
+
+/** `auto` turns to the stronger methods once solves are this long on average, and have cost about as much in all as building those does. */
+const DOMINATING = { meanIterations: 12, totalIterations: 500 };
+const SMALL_DIMENSION = 1024;
+
+export function coarsestSolver(d: CoarseOperator, { settings, profile }: CycleContext): Apply<Field> {
+  const {
+    coarseTol: tolerance,
+    coarseRestart,
+    coarseIterations: maxIterations,
+  } = settings.levels[settings.levels.length - 1];
+  const chosen = settings.coarsest;
+  const counts = { solves: 0, iterations: 0 };
+  const solverWith = (added: CoarsestSettings['coarsest']): Apply<Field> =>
+    approximateInverse(
+      d,
+      coarsestMethod({ ...settings, coarsest: [...chosen, ...added] }, coarseRestart),
+      { tolerance, maxIterations },
+      (outcomes) => {
+        const iterations = sum(outcomes.map((outcome) => outcome.iterations));
+        [counts.solves, counts.iterations] = [counts.solves + outcomes.length, counts.iterations + iterations];
+        profile.coarsestSolves += outcomes.length;
+        profile.coarsestIterations += iterations;
+      },
+    );
+  if (!chosen.includes('auto')) return solverWith([]);
+
+  const light = solverWith(['block-diagonal']);
+  const strong = solverWith(
+    d.space.dimension <= SMALL_DIMENSION ? ['direct'] : ['block-diagonal', 'polynomial', 'gcro-dr'],
+  );
+  let dominates = false;
+  return (out, b) => {
+    dominates ||= counts.iterations > Math.max(DOMINATING.totalIterations, DOMINATING.meanIterations * counts.solves);
+    (dominates ? strong : light)(out, b);
+  };
+}
