@@ -50,11 +50,11 @@ export type Method<V, A extends LinearOperator<V> = LinearOperator<V>> = (a: A) 
 export interface Stopping {
   readonly tolerance: number;
   readonly maxIterations: number;
+  /** The solve gives up once this many runs in a row have failed to lower the best residual by this factor. */
+  readonly patience?: { readonly runs: number; readonly factor: number } | undefined;
 }
 
-/** Runs in a row that may fail to lower the best residual by `PROGRESS` before the solve gives up. */
-const PATIENCE = 8;
-const PROGRESS = 0.999;
+const PATIENCE = { runs: 8, factor: 0.999 };
 
 class Progress {
   iterations = 0;
@@ -63,14 +63,15 @@ class Progress {
   outcome: Outcome | undefined;
 
   /** Takes the residual after a run, and sets the outcome if the solve ends there. */
-  judge(trueResidual: number, { tolerance, maxIterations }: Stopping): void {
-    this.runsWithoutProgress = trueResidual < PROGRESS * this.best ? 0 : this.runsWithoutProgress + 1;
+  judge(trueResidual: number, { tolerance, maxIterations, patience = PATIENCE }: Stopping): void {
+    this.runsWithoutProgress = trueResidual < patience.factor * this.best ? 0 : this.runsWithoutProgress + 1;
     this.best = Math.min(this.best, trueResidual);
     const { iterations } = this;
     if (trueResidual <= tolerance) this.outcome = { status: 'converged', iterations, trueResidual };
     else if (!Number.isFinite(trueResidual)) this.outcome = { status: 'breakdown', iterations, trueResidual };
     else if (iterations >= maxIterations) this.outcome = { status: 'iteration-limit', iterations, trueResidual };
-    else if (this.runsWithoutProgress >= PATIENCE) this.outcome = { status: 'stagnation', iterations, trueResidual };
+    else if (this.runsWithoutProgress >= patience.runs)
+      this.outcome = { status: 'stagnation', iterations, trueResidual };
   }
 }
 
@@ -130,7 +131,8 @@ export function approximateInverse<V, A extends LinearOperator<V>>(
 }
 
 const FAILURES = {
-  'iteration-limit': 'raise --max-iterations, or try another --solver',
+  'iteration-limit':
+    'raise --max-iterations, try another --solver, or check that the mass does not make the operator singular',
   stagnation: 'it had stopped falling, so loosen --tol, or try another --solver',
   breakdown: 'the operator may be singular, so check the mass, or try --solver cg',
 };

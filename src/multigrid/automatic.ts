@@ -20,7 +20,7 @@ export type SolverName = 'multigrid' | keyof typeof KRYLOV_METHODS;
 export interface Problem {
   readonly d: WilsonOperator;
   readonly tolerance: number;
-  /** The user's limit. Reaching it is final. */
+  /** The user's limit. Reaching it is final, unless the method has diverged. */
   readonly maxIterations: number | undefined;
   readonly settings: MultigridSettings;
   readonly hierarchy: () => Hierarchy;
@@ -51,7 +51,11 @@ const MULTIGRID_MIN_SITES = 4096;
 const COST = { vectorAndRound: 7, solve: 70 };
 /** Some five times what a sound hierarchy needs. */
 const STAGNATING_ITERATIONS = 100;
+/** Multigrid that does not even halve the residual in a restart, twice running, has lost its use. */
+const MULTIGRID_PATIENCE = { runs: 2, factor: 0.5 };
 const EXTRA_ROUNDS = 3;
+/** Multigrid that has not come below this is at a mass where no set-up would help. */
+const HOPELESS_RESIDUAL = 0.1;
 /** No method gets much below this, so none other is tried. */
 const ROUNDING_FLOOR = 1e-14;
 
@@ -117,9 +121,16 @@ export function chooseSolver(problem: Problem, asked: SolverName | 'auto'): Chos
     stages.length > 1
       ? Math.min(stages[0].iterations, maxIterations ?? Infinity)
       : (maxIterations ?? stages[0].iterations);
-  const bind = (): Solve<Field> => bound(problem, stages[0], { tolerance, maxIterations: limit() });
+  const bind = (): Solve<Field> =>
+    bound(problem, stages[0], {
+      tolerance,
+      maxIterations: limit(),
+      patience: stages.length > 1 && stages[0].hierarchy ? MULTIGRID_PATIENCE : undefined,
+    });
   const isWorthMore = ({ status, iterations, trueResidual }: Outcome): boolean =>
-    status !== 'converged' && iterations < (maxIterations ?? Infinity) && !(trueResidual < ROUNDING_FLOOR);
+    status !== 'converged' &&
+    (iterations < (maxIterations ?? Infinity) || !(trueResidual <= 1)) &&
+    !(trueResidual < ROUNDING_FLOOR);
   let current = bind();
 
   const solve: Solve<Field> = (x, b) => {
@@ -130,6 +141,7 @@ export function chooseSolver(problem: Problem, asked: SolverName | 'auto'): Chos
     const state = Number.isFinite(trueResidual)
       ? `stood at the residual ${trueResidual.toExponential(1)}`
       : 'broke down';
+    if (stages[0].hierarchy && stages[1].hierarchy && !(trueResidual < HOPELESS_RESIDUAL)) stages.splice(1, 1);
     problem.warn(
       `${stages[0].title} ${state} after ${iterations} iterations, so the solver changes to ${stages[1].title}`,
     );

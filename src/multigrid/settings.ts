@@ -78,7 +78,7 @@ function levelCountOf({ levels, ...choices }: MultigridChoices): { least: number
   if (levels === undefined) return { least, most: Infinity };
   if (levels >= least) return { least: levels, most: levels };
   throw new InputError(
-    `${levels} levels take lists of at most ${levels - 1} values, as the coarsest has none; shorten them, or raise --levels`,
+    `a list gives ${least - 1} levels above the coarsest, and --levels ${levels} has room for ${levels - 1}; shorten it, or raise --levels`,
   );
 }
 
@@ -122,6 +122,8 @@ export function multigridSettings(fine: readonly number[], choices: MultigridCho
     lowRankTol = 1e-3,
     muFactor = 1,
   } = choices;
+  if (coarsest.includes('plain') && coarsest.length > 1)
+    throw new InputError('--coarsest plain means no further method; give it alone');
   const unknowns = (product(extents) * 2 * perChirality) / (extents.every((extent) => extent % 2 === 0) ? 2 : 1);
   if (unknowns > MAX_DIRECT_DIMENSION && coarsest.some((name) => name === 'direct' || name === 'low-rank')) {
     throw new InputError(

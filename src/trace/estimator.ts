@@ -119,7 +119,8 @@ function total(levels: readonly Level[]): TraceEstimate {
 
 /** Over independent estimates of traces on several configurations. The errors are those of the noise alone. */
 export function meanLevels(estimates: readonly TraceEstimate[]): LevelEstimate[] {
-  return estimates[0].levels.map(({ dimension }, l) => {
+  const deepest = estimates.reduce((a, b) => (b.levels.length > a.levels.length ? b : a));
+  return deepest.levels.map(({ dimension }, l) => {
     const all = estimates.flatMap(({ levels }) => levels.at(l) ?? []);
     const mean = (of: (level: LevelEstimate) => number): number => sum(all.map(of)) / estimates.length;
     return {

@@ -11,6 +11,7 @@ import type { Complex } from '../dense/complex.js';
 import { subtract } from '../dense/complex.js';
 import { inSinglePrecision } from '../dirac/mixed-precision.js';
 import type { Fields, Stencil } from '../dirac/stencil.js';
+import { RunError } from '../errors.js';
 import type { BatchedSolve, Solve } from '../krylov/solver.js';
 import { requireConverged, solver } from '../krylov/solver.js';
 import type { Apply } from '../krylov/space.js';
@@ -26,6 +27,9 @@ import type { TraceTerm } from './estimator.js';
 export type Gamma = 'identity' | 'gamma5';
 
 const COARSE = { restart: 60, maxIterations: 20000 };
+
+/** Past the critical mass the coarse operator may be beyond GMRES, though the fine one can be solved. */
+export class CoarseSolveError extends RunError {}
 
 /** η†Γ M D⁻¹η for each η, where M is 1 unless it is given, as a map that may act in place. */
 type QuadraticForm = (etas: Fields) => Complex[];
@@ -72,10 +76,18 @@ export function twoLevelTrace(
   const { prolongator: p, coarse: single } = top;
   const coarse = single.in(single.layout.withPrecision('double'));
   const method = inSinglePrecision(
-    coarsestMethod({ ...settings, coarsest: ['block-diagonal'] }, COARSE.restart),
+    coarsestMethod(
+      { ...settings, coarsest: settings.coarsest.map((name) => (name === 'auto' ? 'block-diagonal' : name)) },
+      COARSE.restart,
+    ),
     single.layout,
   );
-  const solveCoarse: Solve<Field> = solver(coarse, method, { tolerance, maxIterations: COARSE.maxIterations });
+  const attempt = solver(coarse, method, { tolerance, maxIterations: COARSE.maxIterations });
+  const solveCoarse: Solve<Field> = (x, b) => {
+    const outcomes = attempt(x, b);
+    if (outcomes.every(({ status }) => status === 'converged')) return outcomes;
+    throw new CoarseSolveError('the coarse level of the multilevel estimate could not be solved to --tol');
+  };
 
   const [blocked, restricted, coarseNoise] = [fine, single, coarse].map(({ space }) => pool(() => space.create()));
   const into = (out: Fields, x: Fields): Fields => out.map((field, k) => transfer(field, x[k]));

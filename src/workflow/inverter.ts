@@ -82,6 +82,7 @@ export interface BatchSolver extends ChosenSolver, BatchedSolve<Field> {
 export interface Inverter {
   readonly d: WilsonOperator;
   readonly parameters: FermionParameters;
+  readonly warn: (message: string) => void;
   /** Differs between configurations, by their update and plaquette, so that their noise is independent. */
   readonly seed: Seed;
   /** Set up on first use. */
@@ -128,5 +129,5 @@ export function inverterOn({ configuration, update, warn, sharing }: Setting, pa
     const chosen = chooseSolver(problem, parameters.solver);
     return { ...chosen, profile, batch: parameters.batch ?? (chosen.current().hierarchy ? fitting : 1) };
   };
-  return { d, parameters, seed, hierarchy, solver };
+  return { d, parameters, warn, seed, hierarchy, solver };
 }

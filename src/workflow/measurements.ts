@@ -11,7 +11,7 @@ import { estimateMean } from '../statistics/autocorrelation.js';
 import { formatComplex } from '../statistics/format.js';
 import type { LevelEstimate, TraceEstimate } from '../trace/estimator.js';
 import { estimateTrace, exactTrace, meanLevels, PILOT_SAMPLES } from '../trace/estimator.js';
-import { twoLevelTrace, wholeTrace } from '../trace/terms.js';
+import { CoarseSolveError, twoLevelTrace, wholeTrace } from '../trace/terms.js';
 import type { FermionParameters, Inverter } from './inverter.js';
 import { fermionParameters } from './inverter.js';
 import type { MeasurementOptions } from './options.js';
@@ -79,7 +79,11 @@ async function measureTrace(
   if (method === 'exact') return exactTrace(terms[0], seed, progress);
 
   const goal = { error: (size: number): number => Math.max(error, accuracy * size), maxSamples };
-  const estimate = await estimateTrace(terms, goal, seed, progress);
+  const estimate = await estimateTrace(terms, goal, seed, progress).catch((failure: unknown) => {
+    if (!(failure instanceof CoarseSolveError)) throw failure;
+    inverter.warn(`${failure.message}, so this configuration gets Hutchinson's estimate`);
+    return estimateTrace(wholeTrace(d, solver, gamma), goal, seed, progress);
+  });
   const wanted = goal.error(abs(estimate.trace));
   if (estimate.error <= wanted) return estimate;
   throw new RunError(
@@ -88,12 +92,25 @@ async function measureTrace(
   );
 }
 
+/** How far above the tolerance a time slice's share of the solution must lie for the residual to vouch for it. */
+const TAIL_MARGIN = 100;
+
+async function measurePion(inverter: Inverter, _: object, progress: ReportProgress): Promise<{ pion: number[] }> {
+  const pion = await pionCorrelator(inverter.d, (columns) => inverter.solver(columns), progress);
+  const { tol } = inverter.parameters;
+  const t = pion.findIndex((value) => Math.sqrt(value / sum(pion)) < TAIL_MARGIN * tol);
+  if (t >= 0) {
+    inverter.warn(
+      `from t = ${t} on, the pion correlator is too small for the residual ${tol} to control it, and may be wrong; lower --tol`,
+    );
+  }
+  return { pion };
+}
+
 export const OBSERVABLES: { [Name in ObservableName]: Definition<Name> } = {
   pion: {
     resolve: fermionOnly,
-    measure: async (inverter, _, progress) => ({
-      pion: await pionCorrelator(inverter.d, (columns) => inverter.solver(columns), progress),
-    }),
+    measure: measurePion,
     summarise: (values) => ({ pion: values[0].pion.map((_, t) => estimateMean(values.map(({ pion }) => pion[t]))) }),
   },
   determinant: {

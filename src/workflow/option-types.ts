@@ -148,7 +148,9 @@ function splitAt(separator: RegExp): (value: unknown) => unknown[] {
 export function perLevel<T>(item: ValueType<T>): ValueType<T | readonly T[]> {
   // A list of plain numbers is a single block.
   const isOne = (value: unknown): boolean =>
-    item === block && Array.isArray(value) && value.every((entry) => /^\d+$/.test(String(entry)));
+    item === block &&
+    Array.isArray(value) &&
+    value.every((entry) => !Array.isArray(entry) && /^\d+$/.test(String(entry)));
   return listOf(
     item,
     (value) => (isOne(value) ? [value] : splitAt(/\//)(value)),

@@ -62,7 +62,7 @@ export async function timeSolves(
   const worst = Math.max(0, ...(deviations ?? []).flatMap((level) => Object.values(level) as number[]));
   if (!(worst <= ALLOWED_DEVIATION))
     throw new RunError(
-      `the hierarchy is off by ${worst.toExponential(1)}; see what quarkgrid doctor says, or use fewer --test-vectors`,
+      `the hierarchy fails its check, by ${Number.isFinite(worst) ? worst.toExponential(1) : 'an overflow'}; check the mass, use fewer --test-vectors, or see what quarkgrid doctor says`,
     );
 
   const [solutions, sources] = [pool(() => space.create()), pool(() => space.create())];
@@ -87,7 +87,8 @@ export async function timeSolves(
     solver: name,
     batch,
     levels: hierarchy ? describeLevels(hierarchy, profile) : [],
-    coarsestIterations: profile.coarsestSolves > 0 ? profile.coarsestIterations / profile.coarsestSolves : null,
+    coarsestIterations:
+      hierarchy && profile.coarsestSolves > 0 ? profile.coarsestIterations / profile.coarsestSolves : null,
     deviations,
   };
 }

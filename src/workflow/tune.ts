@@ -3,16 +3,17 @@
  * time goes through its candidates, and keeps the best. The result is a run-file section: no run is steered by a clock.
  */
 import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { InputError, RunError } from '../errors.js';
 import { writeTextAtomically } from '../io/files.js';
 import { formatExtents } from '../lattice/geometry.js';
-import { membersOf } from './ensemble.js';
+import { isFolder, membersOf } from './ensemble.js';
 import { fermionParameters, requireMass } from './inverter.js';
 import type { Controls, MadeBy } from './job.js';
 import { Job, Stopped } from './job.js';
 import type { OptionsOf } from './options.js';
 import { COMMAND_OPTIONS, SOLVER_OPTIONS } from './options.js';
-import { checkOptions, kebabCase, parseOptions } from './parse-options.js';
+import { checkOptions, kebabCase, layered, parseOptions } from './parse-options.js';
 import type { Solves } from './solve.js';
 import { timeSolves } from './solve.js';
 
@@ -22,7 +23,7 @@ type Choice = Partial<Record<keyof typeof SOLVER_OPTIONS, string>>;
 export interface TuneResult extends MadeBy {
   /** The best, as lines of a run file. */
   readonly section: string;
-  /** For the set-up and `columns` solves. Null where the settings do not fit the lattice, fail, or are far too slow. */
+  /** For the set-up and `columns` solves. Null where a solve failed. */
   readonly trials: { options: Choice; seconds: number | null }[];
   readonly columns: number;
   readonly seconds: number;
@@ -52,12 +53,19 @@ function candidates({ levels }: Solves, dimension: number): [keyof Choice, (stri
   ];
 }
 
+function typedForm(value: unknown): string {
+  if (!Array.isArray(value)) return String(value);
+  return `[${value.map((item: unknown) => (Array.isArray(item) ? formatExtents(item as number[]) : String(item))).join(', ')}]`;
+}
+
 export async function tune(path: string, options: OptionsOf<'tune'>, controls: Controls = {}): Promise<TuneResult> {
   const checked = checkOptions(COMMAND_OPTIONS.tune, options);
   requireMass(checked);
   const { out, force } = checked;
   if (out !== undefined && existsSync(out) && !force)
     throw new InputError(`${out} exists; choose another name, or replace it with --force`);
+  if (out !== undefined && !isFolder(dirname(out)))
+    throw new InputError(`there is no folder ${dirname(out)} to write into; create it first`);
   const job = new Job(checked, controls);
   const configuration = await membersOf(path)[0].read(
     job.readOptions((lattice) => fermionParameters(checked, lattice)),
@@ -86,7 +94,9 @@ export async function tune(path: string, options: OptionsOf<'tune'>, controls: C
       return solves;
     } catch (error) {
       if (!(error instanceof InputError || error instanceof RunError)) throw error;
-      trials.push({ options: choice, seconds: null });
+      // A candidate that does not fit the lattice is no trial. If the first does not, the user's input is at fault.
+      if (error instanceof InputError && trials.length === 0) throw error;
+      if (error instanceof RunError) trials.push({ options: choice, seconds: null });
       return undefined;
     }
   };
@@ -109,7 +119,8 @@ export async function tune(path: string, options: OptionsOf<'tune'>, controls: C
   }
   if (!best) throw new RunError('no solver converged; check the mass, or raise --max-iterations');
 
-  const lines = Object.entries(best.choice).map(([key, value]) => `${kebabCase(key)}: ${value}\n`);
+  const chosen = Object.entries(layered(SOLVER_OPTIONS, checked, best.choice));
+  const lines = chosen.map(([key, value]) => `${kebabCase(key)}: ${typedForm(value)}\n`);
   const section = `# Tuned for ${columns} columns on ${formatExtents(extents)}, with ${job.backend.threads} threads.\n${lines.join('')}`;
   if (out !== undefined) writeTextAtomically(out, section);
   return { ...job.madeBy, section, trials, columns, seconds: best.seconds };

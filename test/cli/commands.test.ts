@@ -70,7 +70,10 @@ it('tune writes a section that a run file takes, and overwrites nothing', async 
   const { trials, seconds } = await json(line);
   expect(trials.length).toBeGreaterThan(10);
   expect(seconds).toBeLessThanOrEqual(trials[0].seconds);
-  expect(await json('solve chain --mass 0.1 --run-file tuned.yaml')).toMatchObject({ solver: 'multigrid' });
+  expect(await json('solve chain --mass 0.1 --run-file tuned.yaml')).toMatchObject({
+    solver: 'multigrid',
+    parameters: { block: [[4, 4]] },
+  });
   expect(await quarkgrid(line.split(' '), { cwd: file() })).toMatchObject({ status: 2 });
 });
 

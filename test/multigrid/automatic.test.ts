@@ -71,13 +71,22 @@ describe('auto', () => {
     expect(solveOn(u, { mass: -0.08 })).toMatchObject({ name: 'multigrid', warnings: [] });
   });
 
-  it('goes on from stagnating multigrid, and says so', () => {
-    const { status, warnings } = solveOn(u, { mass: -0.6, coarseIterations: [3], coarsest: ['plain'] });
+  it('goes on from stagnating multigrid to a longer set-up, and says so', () => {
+    const { status, warnings } = solveOn(u, {
+      mass: -0.08,
+      testVectors: [1],
+      setupRounds: [0],
+      smootherCycles: [1],
+      smootherSteps: [1],
+    });
     expect(status).toBe('converged');
-    expect(warnings).toEqual([
-      expect.stringMatching(/^multigrid .* changes to multigrid with a longer set-up/),
-      expect.stringMatching(/changes to CG/),
-    ]);
+    expect(warnings[0]).toMatch(/^multigrid .* changes to multigrid with a longer set-up/);
+  });
+
+  it('goes straight to CG where multigrid gains nothing', () => {
+    const { status, warnings } = solveOn(u, { mass: -0.6 });
+    expect(status).toBe('converged');
+    expect(warnings).toEqual([expect.stringMatching(/^multigrid .* after [2-4]0 iterations, .* changes to CG/)]);
   });
 
   it("stops at the user's iteration limit", () => {

@@ -2,7 +2,7 @@
 import { cpSync, mkdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { measure } from '../../src/index.js';
-import { ONE_THREAD, scratch } from '../support/cli.js';
+import { collectWarnings, ONE_THREAD, scratch } from '../support/cli.js';
 import { expectClose } from '../support/fields.js';
 import { save } from '../support/files.js';
 import { mean } from '../support/markov-chain.js';
@@ -76,6 +76,24 @@ describe.each(['identity', 'gamma5'])('the trace with %s', (gamma) => {
     expect(result.error).toBeLessThanOrEqual(0.15);
     expect(miss(result, problem)).toBeLessThan(3);
   });
+});
+
+it('mlmc gives way to Hutchinson, with a warning, where its coarse level cannot be solved', async () => {
+  const [path, { warnings, onWarning }] = [await save(file('past critical'), randomGauge([32, 32])), collectWarnings()];
+  const { levels } = await measure(
+    'trace',
+    path,
+    { ...ONE_THREAD, mass: -1.2, block: [2, 2], solver: 'cg', error: 1e3 },
+    { onWarning },
+  );
+  expect(levels).toHaveLength(1);
+  expect(warnings).toEqual([expect.stringMatching(/coarse level .* Hutchinson/)]);
+});
+
+it('a pion correlator that falls below what the residual controls gets a warning', async () => {
+  const [path, { warnings, onWarning }] = [await save(file('long'), randomGauge([4, 64], 0.5)), collectWarnings()];
+  await measure('pion', path, { ...ONE_THREAD, mass: 1 }, { onWarning });
+  expect(warnings).toEqual([expect.stringMatching(/from t = \d+ on.*lower --tol/)]);
 });
 
 it('copies of one field in a folder get independent noise', async () => {
