@@ -84,7 +84,7 @@ describe.each(['su3', 'schwinger'])('configs/%s.yaml', (name) => {
     '--accuracy',
     0.1,
     '--tol',
-    1e-3,
+    1e-6,
     '--setup-rounds',
     0,
     '--smoother-cycles',
