@@ -27,7 +27,15 @@ export const plaquetteChecks: Check[] = TABLE.flatMap(([lattice, every, values])
     (['heatbath', 'metropolis', 'hmc'] as const).map((update) => ({
       name: `plaquette ${lattice.length === 2 ? 'u1' : 'su3'} ${lattice.join('x')} beta=${beta} ${update}`,
       async run(out: string) {
-        const chain = { lattice, beta: Number(beta), update, ...TRAJECTORY, thermalize: THERMALIZE, every, count: 1 };
+        const chain = {
+          lattice,
+          beta: Number(beta),
+          update,
+          ...(update === 'hmc' && TRAJECTORY),
+          thermalize: THERMALIZE,
+          every,
+          count: 1,
+        };
         const { plaquette, acceptance } = await generate({ ...chain, out });
         const verdicts = [withinThreeSigma('P', plaquette ?? { mean: NaN, error: null }, expected)];
         if (update === 'hmc') {
