@@ -4,6 +4,7 @@ import { formatBytes } from '../lattice/limits.js';
 import type { Estimate } from '../statistics/autocorrelation.js';
 import { formatComplex, formatWithError } from '../statistics/format.js';
 import type { Chain } from '../workflow/chain.js';
+import type { TermSummary } from '../workflow/chain-summary.js';
 import type { Diagnosis } from '../workflow/doctor.js';
 import type { GenerateResult } from '../workflow/generate.js';
 import type { ConfigurationReport } from '../workflow/inspect.js';
@@ -12,8 +13,8 @@ import type { FermionParameters } from '../workflow/inverter.js';
 import type { MeasureResult } from '../workflow/measure.js';
 import { kebabCase } from '../workflow/parse-options.js';
 import type { RunResult } from '../workflow/run.js';
+import { listed } from '../workflow/sea.js';
 import type { SolveResult } from '../workflow/solve.js';
-
 import type { TuneResult } from '../workflow/tune.js';
 
 type Cell = string | number | null | undefined;
@@ -39,8 +40,23 @@ const percent = (fraction: number | null): Cell => (fraction === null ? null : `
 const estimate = ({ mean, error }: Pick<Estimate, 'mean' | 'error'>): string => formatWithError(mean, error);
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
-function chain({ group, lattice, beta, update, seed }: Chain): string {
-  return `${group === 'su3' ? 'SU(3)' : 'U(1)'} on ${formatExtents(lattice)}, beta ${beta}, ${update}, seed ${seed}`;
+function sea(parameters: Chain): string {
+  if (parameters.update !== 'hmc' || !(parameters.flavours ?? parameters.terms)) return 'quenched';
+  const { flavours, mass = NaN, csw, mu } = parameters;
+  if (flavours === undefined) return 'sea quarks as listed';
+  return `flavours ${listed(flavours).join('+')}, mass ${rounded(mass, 8)}, csw ${csw}, mu ${mu}`;
+}
+
+function chain(parameters: Chain): string {
+  const { group, lattice, action, c1, beta, update, seed } = parameters;
+  const gauge = `${action === 'wilson' ? '' : action === 'custom' ? `c1 ${c1}, ` : `${action}, `}beta ${beta}`;
+  return `${group === 'su3' ? 'SU(3)' : 'U(1)'} on ${formatExtents(lattice)}, ${gauge}, ${sea(parameters)}, ${update}, seed ${seed}`;
+}
+
+function termCost({ force, iterations, multigridIterations }: TermSummary): string {
+  const krylov = iterations > 0 ? `, ${Math.round(iterations)} iterations` : '';
+  const multigrid = multigridIterations > 0 ? `, ${Math.round(multigridIterations)} of multigrid` : '';
+  return `force ${rounded(force)}${krylov}${multigrid}`;
 }
 
 function fermion({ mass, csw, mu, boundary, solver }: FermionParameters): string {
@@ -62,6 +78,9 @@ export function generated(result: GenerateResult): string {
     ['chain', chain(parameters)],
     ['plaquette', plaquette && `${estimate(plaquette)}, tau_int ${plaquette.tauInt.toFixed(1)} updates`],
     ['acceptance', parameters.update === 'heatbath' ? null : percent(acceptance)],
+    ['steps', result.steps],
+    ['exp(-dH)', result.expMinusDeltaH && estimate(result.expMinusDeltaH)],
+    ...result.terms.map((term) => [`${term.name} term`, termCost(term)]),
     ['one update', secondsPerUpdate === null ? null : `${rounded(secondsPerUpdate)} s`],
   ]);
 }

@@ -3,15 +3,14 @@
  * γ_μ γ_ν = diag(s_μ s_ν†, s_μ† s_ν).
  */
 import { memoize } from '../collections.js';
-import { fieldStrength, planes } from '../gauge/field-strength.js';
+import { fieldStrength, planeFields, planeFieldsOn, planes } from '../gauge/field-strength.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
-import { groupOf } from '../gauge/gauge-field.js';
 import { Matrix } from '../kernel/matrix.js';
-import { list, real } from '../kernel/parameters.js';
+import { real } from '../kernel/parameters.js';
 import type { Field } from '../lattice/field.js';
 import type { Layout } from '../lattice/layout.js';
-import { fieldOf, siteKernel } from '../lattice/site.js';
-import { blockField, blocksOn, StoredBlock } from './site-term.js';
+import { siteKernel } from '../lattice/site.js';
+import { blocksOn, StoredBlock } from './site-term.js';
 import { chiralBlock } from './spin.js';
 
 function kronecker(spin: Matrix, colour: Matrix): Matrix {
@@ -21,25 +20,31 @@ function kronecker(spin: Matrix, colour: Matrix): Matrix {
   );
 }
 
+/** Of each plane μ < ν, beside c_sw. */
+export const CLOVER_FACTOR = -1 / 16;
+
+/** γ_μ γ_ν within one chirality. */
+export function planeSpin(dimension: number, mu: number, nu: number, chirality: number): Matrix {
+  const [sMu, sNu] = [chiralBlock(dimension, mu), chiralBlock(dimension, nu)];
+  return chirality === 0 ? sMu.mul(sNu.adjoint()) : sMu.adjoint().mul(sNu);
+}
+
 const cloverKernel = memoize((layout: Layout) => {
   const { dimension } = layout.lattice;
-  const strengths = list(fieldOf(Matrix.zero(groupOf(layout).colours)), planes(dimension).length);
+  const strengths = planeFieldsOn(layout);
   return siteKernel('clover', layout, { out: blocksOn(layout, 'hermitian'), strengths, csw: real }, (x, args) => {
     for (const chirality of [0, 1]) {
-      const terms = planes(dimension).map(([mu, nu], plane) => {
-        const [sMu, sNu] = [chiralBlock(dimension, mu), chiralBlock(dimension, nu)];
-        const spin = chirality === 0 ? sMu.mul(sNu.adjoint()) : sMu.adjoint().mul(sNu);
-        return kronecker(spin, args.strengths[plane].at(x));
-      });
-      const block = terms.reduce((total, term) => total.add(term)).scale(args.csw.mul(-1 / 16));
+      const terms = planes(dimension).map(([mu, nu], plane) =>
+        kronecker(planeSpin(dimension, mu, nu, chirality), args.strengths[plane].at(x)),
+      );
+      const block = terms.reduce((total, term) => total.add(term)).scale(args.csw.mul(CLOVER_FACTOR));
       args.out.set(x, new StoredBlock('hermitian', block), chirality);
     }
   });
 });
 
-export function cloverBlocks(u: GaugeField, csw: number): Field {
-  const out = blockField(u.layout, 'hermitian');
-  const strengths = planes(u.layout.lattice.dimension).map(([mu, nu]) => fieldStrength(u, mu, nu));
+/** Fills `out` with Hermitian blocks. `strengths` is work space. */
+export function setCloverBlocks(out: Field, u: GaugeField, csw: number, strengths = planeFields(u.layout)): void {
+  planes(u.layout.lattice.dimension).forEach(([mu, nu], plane) => fieldStrength(u, mu, nu, strengths[plane]));
   cloverKernel(u.layout)('all', { out, strengths, csw });
-  return out;
 }

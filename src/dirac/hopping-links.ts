@@ -75,12 +75,14 @@ const prepareKernel = memoize((layout: Layout, storage: LinkStorage) => {
 
 export function hoppingLinks(u: GaugeField, boundary: Boundary, storage: LinkStorage): HoppingLinks {
   const { layout } = u;
-  const { volume, timeExtent, dimension } = layout.lattice;
-  const rows = new Field(layout, dimension * storedShape(layout, storage).parts().length);
-  const timeFactors = new Field(layout, 2);
-  const sign = boundary === 'periodic' ? 1 : -1;
-  prepareKernel(layout, storage)('all', { rows, timeFactors, u, volume, slice: volume / timeExtent, sign });
-  return { storage, rows, timeFactors };
+  const rows = new Field(layout, layout.lattice.dimension * storedShape(layout, storage).parts().length);
+  return setHoppingLinks({ storage, rows, timeFactors: new Field(layout, 2) }, u, boundary);
+}
+
+export function setHoppingLinks(out: HoppingLinks, u: GaugeField, boundary: Boundary): HoppingLinks {
+  const [{ volume, timeExtent }, sign] = [u.layout.lattice, boundary === 'periodic' ? 1 : -1];
+  prepareKernel(u.layout, out.storage)('all', { ...out, u, volume, slice: volume / timeExtent, sign });
+  return out;
 }
 
 export function hoppingLinksIn({ storage, rows, timeFactors }: HoppingLinks, layout: Layout): HoppingLinks {

@@ -8,7 +8,7 @@ import { inSinglePrecision } from './mixed-precision.js';
 import { oddEven, schurComplement } from './odd-even.js';
 import type { WilsonOperator } from './wilson.js';
 
-const GMRES_RESTART = 50;
+export const GMRES_RESTART = 50;
 
 export const KRYLOV_METHODS = {
   // The normal equations square the condition number, which single precision cannot always afford.

@@ -139,15 +139,15 @@ export interface InverseSiteTerm extends SiteTerm {
   readonly logDeterminant: Record<Parity, number>;
 }
 
-/** The blocks of `a` must not be general. */
-export function invertSiteTerm(a: SiteTerm): InverseSiteTerm {
+/** The blocks of `a` must not be general. Those of an `earlier` inverse of the same form are overwritten. */
+export function invertSiteTerm(a: SiteTerm, earlier?: SiteTerm): InverseSiteTerm {
   const { layout } = a.blocks;
   if (a.form === 'none') {
     const perParity = layout.lattice.volume * blockSize(layout) * Math.log(Math.hypot(a.shift.re, a.shift.im));
     return { ...a, shift: divide(ONE, a.shift), logDeterminant: { even: perParity, odd: perParity } };
   }
   const form = a.shift.im === 0 ? 'hermitian' : 'general';
-  const out = blockField(layout, form);
+  const out = earlier?.blocks ?? blockField(layout, form);
   const invert = (parity: Parity): number =>
     invertKernel(layout, form)(parity, { out, a, work: blockSize(layout) ** 2 })[0];
   return { form, blocks: out, shift: ZERO, logDeterminant: { even: invert('even'), odd: invert('odd') } };

@@ -30,6 +30,11 @@ export abstract class Stencil implements LinearOperator<Field> {
     return this.spaceOn('all');
   }
 
+  /** This operator and its copies. */
+  protected allVersions(): this[] {
+    return [...this.versions.set(this.layout, this).values()] as this[];
+  }
+
   /** The same operator in another layout or precision. Copies are kept. */
   in(layout: Layout): this {
     if (!this.versions.set(this.layout, this).has(layout)) {

@@ -1,12 +1,13 @@
 /**
  * Wilson operator with clover term and twisted mass μ in d = 2 or 4 dimensions, lattice units, κ = 1 / (2(d + m₀)):
  *   (Dψ)(x) = (d + m₀ + iμγ₅ + clover) ψ(x) − ½ Σ_ν [(1 − γ_ν) U_ν(x) ψ(x+ν) + (1 + γ_ν) U_ν(x−ν)† ψ(x−ν)]
- * The operator keeps its own copy of the links, which must lie on the group; later changes to U do not reach it.
+ * The operator keeps its own copy of the links, which must lie on the group; later changes to U reach it only by `moveTo`.
  * Tested: a plain dense formula, D(μ)† = γ₅ D(−μ) γ₅, gauge covariance, the free field.
  */
-import { memoize } from '../collections.js';
+import { lazy, memoize } from '../collections.js';
 import { complex } from '../dense/complex.js';
-import { InputError } from '../errors.js';
+import { InputError, RunError } from '../errors.js';
+import { planeFields } from '../gauge/field-strength.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
 import type { VectorSpace } from '../krylov/space.js';
 import { countWork } from '../krylov/work.js';
@@ -14,10 +15,11 @@ import { batchKernel, fieldsOf } from '../lattice/batch.js';
 import type { Field } from '../lattice/field.js';
 import { fieldSpace } from '../lattice/field.js';
 import type { Layout, Region } from '../lattice/layout.js';
-import { cloverBlocks } from './clover.js';
+import { transfer } from '../lattice/transfer.js';
+import { setCloverBlocks } from './clover.js';
 import { addHops, applyHopping, hoppingFlops } from './hopping.js';
 import type { Boundary, HoppingLinks, LinkStorage } from './hopping-links.js';
-import { hoppingLinks, hoppingLinksIn, hoppingLinksOn } from './hopping-links.js';
+import { hoppingLinks, hoppingLinksIn, hoppingLinksOn, setHoppingLinks } from './hopping-links.js';
 import type { Form, InverseSiteTerm, SiteTerm } from './site-term.js';
 import { applySiteTerm, blockField, invertSiteTerm, siteTermFlops, siteTermIn, siteTermOn } from './site-term.js';
 import { spinorComponents, zeroSpinor } from './spin.js';
@@ -46,8 +48,19 @@ const wholeKernel = memoize((layout: Layout, storage: LinkStorage, form: Form, a
   });
 });
 
+const strengthsOn = memoize((layout: Layout) => planeFields(layout));
+
+const bytesOf = ({ data }: Field): Buffer => Buffer.from(data.buffer, data.byteOffset, data.byteLength);
+
+const isRegular = ({ logDeterminant }: InverseSiteTerm): boolean =>
+  Number.isFinite(logDeterminant.even + logDeterminant.odd);
+
 export class WilsonOperator extends Stencil {
+  /** How often its links have changed. */
+  moves = 0;
+
   private constructor(
+    readonly fermion: Fermion,
     readonly links: HoppingLinks,
     /** All three rows, kept in double precision to confirm residuals. */
     private readonly fullLinks: HoppingLinks | undefined,
@@ -60,21 +73,48 @@ export class WilsonOperator extends Stencil {
 
   static on(u: GaugeField, { mass, csw, mu, boundary }: Fermion): WilsonOperator {
     const shift = complex(u.layout.lattice.dimension + mass, mu);
-    const siteTerm: SiteTerm =
-      csw === 0
-        ? { form: 'none', blocks: blockField(u.layout, 'none'), shift }
-        : { form: 'hermitian', blocks: cloverBlocks(u, csw), shift };
+    const form = csw === 0 ? 'none' : 'hermitian';
+    const siteTerm: SiteTerm = { form, blocks: blockField(u.layout, form), shift };
+    if (csw !== 0) setCloverBlocks(siteTerm.blocks, u, csw);
     const inverse = invertSiteTerm(siteTerm);
-    if (!Number.isFinite(inverse.logDeterminant.even + inverse.logDeterminant.odd)) {
+    if (!isRegular(inverse)) {
       throw new InputError(`at mass ${mass} the operator's diagonal is singular; choose another mass`);
     }
     const [links, fullLinks] = [hoppingLinks(u, boundary, 'compact'), hoppingLinks(u, boundary, 'full')];
-    return new WilsonOperator(links, fullLinks, siteTerm, inverse);
+    return new WilsonOperator({ mass, csw, mu, boundary }, links, fullLinks, siteTerm, inverse);
   }
 
-  adjoint(): WilsonOperator {
-    return new WilsonOperator(this.links, this.fullLinks, this.siteTerm, this.inverseSiteTerm, !this.isAdjoint);
+  /** The links that it is on. A copy in another layout has none. */
+  get gaugeField(): GaugeField {
+    if (!this.fullLinks) throw new Error('a copy of an operator has no gauge field');
+    return this.fullLinks.rows;
   }
+
+  /** Puts it on other links, in place and together with its copies and their adjoints. It costs little if they are the same. */
+  moveTo(u: GaugeField): this {
+    const { fermion, links, siteTerm, inverseSiteTerm } = this;
+    if (bytesOf(this.gaugeField).equals(bytesOf(u))) return this;
+    this.moves++;
+    this.gaugeField.data.set(u.data);
+    setHoppingLinks(links, u, fermion.boundary);
+    if (fermion.csw !== 0) {
+      setCloverBlocks(siteTerm.blocks, u, fermion.csw, strengthsOn(u.layout));
+      Object.assign(inverseSiteTerm, invertSiteTerm(siteTerm, inverseSiteTerm));
+      if (!isRegular(inverseSiteTerm))
+        throw new RunError('the clover term has become singular; raise --steps or the mass');
+    }
+    for (const copy of this.allVersions().filter((version) => version !== this)) {
+      transfer(copy.links.rows, links.rows);
+      transfer(copy.siteTerm.blocks, siteTerm.blocks);
+      transfer(copy.inverseSiteTerm.blocks, inverseSiteTerm.blocks);
+    }
+    return this;
+  }
+
+  readonly adjoint = lazy((): WilsonOperator => {
+    const { fermion, links, fullLinks, siteTerm, inverseSiteTerm, isAdjoint } = this;
+    return new WilsonOperator(fermion, links, fullLinks, siteTerm, inverseSiteTerm, !isAdjoint);
+  });
 
   spaceOn(region: Region): VectorSpace<Field> {
     return fieldSpace(this.layout, spinorComponents(this.layout), region);
@@ -111,6 +151,13 @@ export class WilsonOperator extends Stencil {
 
   protected copyIn(layout: Layout): WilsonOperator {
     const [term, inverse] = [siteTermIn(this.siteTerm, layout), siteTermIn(this.inverseSiteTerm, layout)];
-    return new WilsonOperator(hoppingLinksIn(this.links, layout), undefined, term, inverse, this.isAdjoint);
+    return new WilsonOperator(
+      this.fermion,
+      hoppingLinksIn(this.links, layout),
+      undefined,
+      term,
+      inverse,
+      this.isAdjoint,
+    );
   }
 }

@@ -5,14 +5,17 @@
  */
 import { memoize, tabulate } from '../collections.js';
 import { Matrix } from '../kernel/matrix.js';
-import { int } from '../kernel/parameters.js';
+import type { Parameter } from '../kernel/parameters.js';
+import { int, list, real } from '../kernel/parameters.js';
 import { Field } from '../lattice/field.js';
 import type { Layout } from '../lattice/layout.js';
-import type { Site } from '../lattice/site.js';
+import type { FieldView, Site } from '../lattice/site.js';
 import { fieldOf, siteKernel } from '../lattice/site.js';
+import type { AlgebraField } from './algebra.js';
+import { algebraOn } from './algebra.js';
 import type { GaugeField } from './gauge-field.js';
 import { groupOf, linksOn } from './gauge-field.js';
-import { lowerStaple, upperStaple } from './wilson-action.js';
+import { lowerStaple, upperStaple } from './plaquettes.js';
 
 /** The pairs μ < ν. */
 export function planes(dimension: number): [number, number][] {
@@ -37,8 +40,65 @@ const leavesKernel = memoize((layout: Layout) => {
   );
 });
 
-export function fieldStrength(u: GaugeField, mu: number, nu: number): Field {
-  const out = new Field(u.layout, 2 * groupOf(u.layout).colours ** 2);
+function matrixField(layout: Layout): Field {
+  return new Field(layout, 2 * groupOf(layout).colours ** 2);
+}
+
+/** A colour matrix on each site, for each plane. */
+export function planeFields(layout: Layout): Field[] {
+  return planes(layout.lattice.dimension).map(() => matrixField(layout));
+}
+
+export function planeFieldsOn(layout: Layout): Parameter<readonly Field[], FieldView<Matrix>[]> {
+  return list(fieldOf(Matrix.zero(groupOf(layout).colours)), planes(layout.lattice.dimension).length);
+}
+
+export function fieldStrength(u: GaugeField, mu: number, nu: number, out = matrixField(u.layout)): Field {
   leavesKernel(u.layout)('all', { out, u, mu, nu });
   return out;
+}
+
+const derivativeKernel = memoize((layout: Layout) => {
+  const g = fieldOf(Matrix.zero(groupOf(layout).colours));
+  const signature = { force: algebraOn(layout), u: linksOn(layout), g, mu: int, nu: int, factor: real };
+  return siteKernel('leaves_derivative', layout, signature, (x, { force, u, g, mu, nu, factor }) => {
+    /** The staple a b c, with G put in at each of its two middle corners in turn, and then without. */
+    const inserted = (a: Matrix, first: Site, b: Matrix, second: Site, c: Matrix): Matrix[] => {
+      const [ab, bc] = [a.mul(b), b.mul(c)];
+      return [
+        a
+          .mul(g.at(first))
+          .mul(bc)
+          .addProduct(ab.mul(g.at(second)), c),
+        ab.mul(c),
+      ];
+    };
+    const [ahead, above, below] = [x.forward(mu), x.forward(nu), x.backward(nu)];
+    const [upperInserted, upper] = inserted(
+      u.at(ahead, nu),
+      ahead.forward(nu),
+      u.at(above, mu).adjoint(),
+      above,
+      u.at(x, nu).adjoint(),
+    );
+    const [lowerInserted, lower] = inserted(
+      u.at(below.forward(mu), nu).adjoint(),
+      below.forward(mu),
+      u.at(below, mu).adjoint(),
+      below,
+      u.at(below, nu),
+    );
+    // The lower leaves run backwards, which for an anti-Hermitian G is a change of sign.
+    const staples = upper.sub(lower);
+    const total = upperInserted.sub(lowerInserted).addProduct(g.at(ahead), staples).addProduct(staples, g.at(x));
+    force.addProjection(x, mu, u.at(x, mu).mul(total), factor);
+  });
+});
+
+/** Adds the derivative of factor × Σ Re tr G_μν(x) Q_μν(x), over sites and planes, for anti-Hermitian G. */
+export function addLeavesDerivative(force: AlgebraField, u: GaugeField, gs: readonly Field[], factor: number): void {
+  planes(u.layout.lattice.dimension).forEach(([mu, nu], plane) => {
+    derivativeKernel(u.layout)('all', { force, u, g: gs[plane], mu, nu, factor });
+    derivativeKernel(u.layout)('all', { force, u, g: gs[plane], mu: nu, nu: mu, factor: -factor });
+  });
 }

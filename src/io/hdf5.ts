@@ -43,7 +43,7 @@ function shapeOf(extents: readonly number[]): number[] {
 }
 
 /** The library holds several copies of a chunk at once, so a time slice larger than this is cut along z. */
-const MAX_CHUNK_BYTES = 2 ** 23;
+const MAX_CHUNK_BYTES = 2 ** 22;
 
 /** The shape of one time slice, or of an equal part of one that is at least `minPlanes` thick. */
 function chunkOf([, planes, ...plane]: number[], minPlanes = 1): number[] {

@@ -4,7 +4,7 @@ import type { GaugeField } from '../gauge/gauge-field.js';
 import { gaugeFieldBytesPerSite, reunitarise, unsetGaugeField } from '../gauge/gauge-field.js';
 import type { LinkSurvey } from '../gauge/link-checks.js';
 import { flipBoundarySign, surveyLinks } from '../gauge/link-checks.js';
-import { plaquette } from '../gauge/wilson-action.js';
+import { plaquette } from '../gauge/plaquettes.js';
 import type { Backend } from '../kernel/backend.js';
 import { formatExtents } from '../lattice/geometry.js';
 import { extentsProblem, requireRoom } from '../lattice/limits.js';

@@ -3,7 +3,7 @@ import { InputError } from '../errors.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
 import { groupOf } from '../gauge/gauge-field.js';
 import { surveyLinks } from '../gauge/link-checks.js';
-import { plaquette } from '../gauge/wilson-action.js';
+import { plaquette } from '../gauge/plaquettes.js';
 import type { Precision } from '../kernel/form.js';
 import { writeAtomically } from './files.js';
 import type { FormatName, Provenance, WriteFormat } from './format.js';

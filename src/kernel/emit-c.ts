@@ -72,7 +72,8 @@ class CDialect implements Dialect {
       case 'exp':
       case 'log':
       case 'sin':
-      case 'cos': {
+      case 'cos':
+      case 'atan': {
         const name = `__builtin_${operation}${this.program.precision === 'single' ? 'f' : ''}`;
         return this.eachLane(this.real, (lane) => `${name}(${lane(a)})`);
       }

@@ -9,7 +9,7 @@ export type ElementType = Precision | 'int32';
 /** `real`, `word` (unsigned 32 bits) and `mask` hold one value per lane; `int` and `flag` one for all lanes. */
 export type ValueType = 'real' | 'word' | 'mask' | 'int' | 'flag';
 
-export type ElementaryFunction = 'sqrt' | 'exp' | 'log' | 'sin' | 'cos';
+export type ElementaryFunction = 'sqrt' | 'exp' | 'log' | 'sin' | 'cos' | 'atan';
 export type InfixOperator = '+' | '-' | '*' | '/' | '%' | '<' | '==' | '&' | '|' | '^' | '>>';
 export type Operation =
   | InfixOperator

@@ -26,6 +26,7 @@ const dialect: Dialect = {
       case 'log':
       case 'sin':
       case 'cos':
+      case 'atan':
         return `Math.${operation}(${a})`;
       case 'negate':
         return `-${a}`;

@@ -119,6 +119,7 @@ export const exp = elementary('exp');
 export const log = elementary('log');
 export const sin = elementary('sin');
 export const cos = elementary('cos');
+export const atan = elementary('atan');
 
 /** A truth value in each lane. */
 export class Mask {

@@ -38,14 +38,14 @@ const transferKernel = memoize((layout: Layout, direction: 'gather' | 'scatter',
 
 const slotsIn = memoize((from: Layout) => memoize((to: Layout) => to.siteInSlot.map((site) => from.slotOfSite[site])));
 
-/** out = source, for whole fields on one lattice. */
+/** out = source, on one lattice: both whole, or both on the even sites, which come first in every layout. */
 export function transfer(out: Field, source: Field): Field {
   const { lanes, precision } = source.layout;
   transferKernel(
     out.layout,
     'gather',
     precision,
-  )(out.layout.cells, {
+  )(out.layout.cellCount(out.region), {
     own: out.data,
     foreign: source.data,
     slots: slotsIn(source.layout)(out.layout),

@@ -31,12 +31,10 @@ export interface Problem {
   readonly warn: (message: string) => void;
 }
 
-interface Stage {
-  readonly name: SolverName;
-  readonly title: string;
-  readonly iterations: number;
-  readonly hierarchy?: () => Hierarchy;
-}
+type Stage = { readonly title: string; readonly iterations: number } & (
+  | { readonly name: keyof typeof KRYLOV_METHODS; readonly hierarchy?: undefined }
+  | { readonly name: 'multigrid'; readonly hierarchy: () => Hierarchy }
+);
 
 export interface ChosenSolver {
   readonly solve: Solve<Field>;
@@ -44,11 +42,14 @@ export interface ChosenSolver {
   current(): { name: SolverName; hierarchy: Hierarchy | undefined };
 }
 
-const DEFAULT_ITERATIONS = { multigrid: 1000, krylov: 20000 };
+export const DEFAULT_ITERATIONS = { multigrid: 1000, krylov: 20000 };
 /** Below this, the calls and the compilation of multigrid cost more than it can save. */
 const MULTIGRID_MIN_SITES = 4096;
-/** What multigrid costs, in iterations of BiCGStab: each test vector in each round of the set-up, and a solve to 1e-10. */
-const COST = { vectorAndRound: 7, solve: 70 };
+/**
+ * What multigrid costs, in iterations of BiCGStab: each test vector in each round of the set-up, a solve to 1e-10, and each
+ * test vector in following the links from one solve of a trajectory to the next.
+ */
+const COST = { vectorAndRound: 7, solve: 70, vectorAndMove: 2.5 };
 /** Some five times what a sound hierarchy needs. */
 const STAGNATING_ITERATIONS = 100;
 /** Multigrid that does not even halve the residual in a restart, twice running, has lost its use. */
@@ -59,10 +60,17 @@ const HOPELESS_RESIDUAL = 0.1;
 /** No method gets much below this, so none other is tried. */
 const ROUNDING_FLOOR = 1e-14;
 
-function bound({ d, profile }: Problem, { name, hierarchy }: Stage, stopping: Stopping): Solve<Field> {
-  const method: Method<Field, WilsonOperator> | undefined =
-    name === 'multigrid' ? hierarchy?.().method(profile) : KRYLOV_METHODS[name];
-  return solver(d, method ?? KRYLOV_METHODS.cg, stopping);
+/** The iterations of BiCGStab beyond which multigrid does a solve of a trajectory for less. */
+export function movingBreakEven(d: WilsonOperator, { levels }: MultigridSettings, tolerance: number): number {
+  if (d.layout.lattice.volume < MULTIGRID_MIN_SITES) return Infinity;
+  return COST.vectorAndMove * levels[0].testVectors + (COST.solve * Math.log10(tolerance)) / -10;
+}
+
+function bound({ d, profile }: Problem, stage: Stage, stopping: Stopping): Solve<Field> {
+  const method: Method<Field, WilsonOperator> = stage.hierarchy
+    ? stage.hierarchy().method(profile)
+    : KRYLOV_METHODS[stage.name];
+  return solver(d, method, stopping);
 }
 
 /** The first digits come fastest, so a method must find a quarter of them in an eighth of its iterations, and half in a third. */
@@ -110,12 +118,9 @@ export function chooseSolver(problem: Problem, asked: SolverName | 'auto'): Chos
     asked === 'auto'
       ? plan(problem)
       : [
-          {
-            name: asked,
-            title: asked,
-            iterations: maxIterations ?? DEFAULT_ITERATIONS[asked === 'multigrid' ? asked : 'krylov'],
-            ...(asked === 'multigrid' && { hierarchy }),
-          },
+          asked === 'multigrid'
+            ? { name: asked, title: asked, iterations: DEFAULT_ITERATIONS.multigrid, hierarchy }
+            : { name: asked, title: asked, iterations: DEFAULT_ITERATIONS.krylov },
         ];
   const limit = (): number =>
     stages.length > 1

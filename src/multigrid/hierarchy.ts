@@ -2,7 +2,7 @@
  * DD-αAMG on any number of levels: Frommer, Kahl, Krieg, Leder and Rottmann, "An adaptive aggregation based domain
  * decomposition multilevel method for the lattice Wilson Dirac operator". The set-up is inverse iteration on random
  * vectors: first with the smoother alone, then with the cycle that they define. A coarse level starts from the vectors
- * of the level above. A hierarchy never changes; one for another mass or other links is derived from it.
+ * of the level above. One for another mass or other links is derived from an existing hierarchy.
  */
 import { batches, pool, tabulate } from '../collections.js';
 import type { Complex } from '../dense/complex.js';
@@ -16,6 +16,7 @@ import type { Apply } from '../krylov/space.js';
 import { copy, norm2, orthonormalise } from '../krylov/space.js';
 import { coarseLayoutOf } from '../lattice/blocks.js';
 import type { Field } from '../lattice/field.js';
+import type { Layout } from '../lattice/layout.js';
 import { fillNoise } from '../lattice/site-random.js';
 import type { Seed } from '../random/seed.js';
 import type { CoarseOperator } from './coarse-operator.js';
@@ -121,6 +122,15 @@ function shifted(level: Level, operator: LevelOperator, shift: Complex): Level {
   return { ...level, operator, coarse, below: level.below && shifted(level.below, coarse, shift) };
 }
 
+export function fineLayoutOf(d: WilsonOperator, { levels: [{ block }] }: MultigridSettings): Layout {
+  return d.layout.lattice.layout({ precision: 'single', block });
+}
+
+/** Flexible GMRES around a cycle, in single precision between restarts. */
+export function multigridMethod(layout: Layout, preconditioner: Apply<Field>): Method<Field, WilsonOperator> {
+  return inSinglePrecision<WilsonOperator>(gmres({ restart: OUTER_RESTART, preconditioner }), layout);
+}
+
 export class Hierarchy {
   private constructor(
     /** The Dirac operator in single precision, with the blocks in the lanes. */
@@ -129,27 +139,26 @@ export class Hierarchy {
     private readonly context: SetUp,
   ) {}
 
-  private static built(
+  /**
+   * Each call of the result gives the hierarchy for the links that `d` is then on, after that many more rounds. It takes
+   * over the memory of the one before.
+   */
+  static following(
     d: WilsonOperator,
     settings: MultigridSettings,
     seed: Seed,
-    rounds: number,
     start: Fields = [],
-  ): Hierarchy {
-    const [{ block, testVectors: count }] = settings.levels;
-    const fine = d.in(d.layout.lattice.layout({ precision: 'single', block }));
+  ): (rounds: number) => Hierarchy {
+    const fine = d.in(fineLayoutOf(d, settings));
     const context = { settings, seed, mu: d.siteTerm.shift.im, profile: new Profile() };
-    const vectors = tabulate(count, () => fine.space.create());
+    const vectors = tabulate(settings.levels[0].testVectors, () => fine.space.create());
     start.forEach((v, j) => copy(fine.space, vectors[j], v));
-    return new Hierarchy(
-      fine,
-      new LevelBuilder(fine, 0, vectors, context).startFromNoise(start.length).build(rounds),
-      context,
-    );
+    const builder = new LevelBuilder(fine, 0, vectors, context).startFromNoise(start.length);
+    return (rounds) => new Hierarchy(fine, builder.build(rounds), context);
   }
 
   static setUp(d: WilsonOperator, settings: MultigridSettings, seed: Seed): Hierarchy {
-    return Hierarchy.built(d, settings, seed, settings.levels[0].setupRounds);
+    return Hierarchy.following(d, settings, seed)(settings.levels[0].setupRounds);
   }
 
   get settings(): MultigridSettings {
@@ -171,17 +180,17 @@ export class Hierarchy {
 
   /** From the present test vectors and this many more rounds: for links that have changed a little, or to do better. */
   refreshed(d: WilsonOperator, rounds: number, settings = this.settings): Hierarchy {
-    return Hierarchy.built(d, settings, this.context.seed, rounds, this.top.testVectors);
+    return Hierarchy.following(d, settings, this.context.seed, this.top.testVectors)(rounds);
   }
 
-  /** For the operator of the hierarchy: flexible GMRES around the cycle, in single precision between restarts. */
+  cycle(profile = new Profile()): Apply<Field> {
+    return cycle(this.top, { ...this.context, profile });
+  }
+
+  /** For the operator of the hierarchy. */
   method(profile = new Profile()): Method<Field, WilsonOperator> {
     return (d) => {
-      const preconditioner = cycle(this.top, { ...this.context, profile });
-      const improve = inSinglePrecision<WilsonOperator>(
-        gmres({ restart: OUTER_RESTART, preconditioner }),
-        this.fine.layout,
-      )(d);
+      const improve = multigridMethod(this.fine.layout, this.cycle(profile))(d);
       return (columns) => profile.time(0, 'krylov', () => improve(columns));
     };
   }

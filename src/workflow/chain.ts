@@ -1,62 +1,120 @@
 /** The options that define a Markov chain. With the same ones, every update gives the same links. */
 import { resolve } from 'node:path';
+import { tabulate } from '../collections.js';
 import { InputError } from '../errors.js';
+import type { GaugeAction } from '../gauge/action.js';
+import { C1_OF_ACTION } from '../gauge/action.js';
 import type { GroupName } from '../gauge/group.js';
 import { groupIn } from '../gauge/group.js';
-import type { Update } from '../gauge/local-update.js';
-import { heatbathUpdate, metropolisUpdate } from '../gauge/local-update.js';
-import { wilsonGaugeTerm } from '../hmc/gauge-term.js';
-import { hmcUpdate } from '../hmc/hmc.js';
-import type { Trajectory } from '../hmc/integrator.js';
+import type { Integrator } from '../hmc/integrator.js';
 import { formatExtents } from '../lattice/geometry.js';
 import { STARTS } from './option-types.js';
 import type { OptionsOf } from './options.js';
+import type { Sea, Term } from './sea.js';
+import { listed, seaOf, termsOf } from './sea.js';
 
-type Algorithm =
-  { update: 'heatbath'; overrelax: number } | { update: 'metropolis'; hits: number } | ({ update: 'hmc' } & Trajectory);
+type Given = OptionsOf<'generate'>;
 
-export type Chain = Algorithm & {
-  readonly group: GroupName;
-  readonly lattice: readonly number[];
-  readonly action: 'wilson';
-  readonly beta: number;
-  readonly start: string;
-  readonly thermalize: number;
-  readonly every: number;
-  readonly seed: number;
-};
+interface Hmc extends Partial<Sea> {
+  readonly update: 'hmc';
+  readonly tau: number;
+  /** For each time scale, from the outermost on. Only that one can be tuned. */
+  readonly integrator: readonly Integrator[];
+  readonly steps: readonly (number | 'auto')[];
+  readonly reversibilityEvery: number;
+}
+
+type Algorithm = { update: 'heatbath'; overrelax: number } | { update: 'metropolis'; hits: number } | Hmc;
+
+export type Chain = Algorithm &
+  GaugeAction & {
+    readonly group: GroupName;
+    readonly lattice: readonly number[];
+    readonly action: NonNullable<Given['action']>;
+    /** For U(1) only, and the stages only with sea quarks. */
+    readonly windings?: number;
+    readonly windingStages?: number;
+    readonly start: string;
+    readonly thermalize: number;
+    readonly every: number;
+    readonly seed: number;
+  };
+
+export type HmcChain = Extract<Chain, Hmc>;
 
 export const DEFAULT_SEED = 1;
 
-function algorithmOf({
-  update = 'heatbath',
-  overrelax = 4,
-  hits = 4,
-  tau = 1,
-  steps = 10,
-  integrator = 'omf4',
-}: OptionsOf<'generate'>): Algorithm {
-  if (update === 'hmc') return { update, tau, steps, integrator };
+export function termsOfChain(chain: HmcChain): Term[] {
+  return termsOf(
+    (chain.flavours ?? chain.terms) ? (chain as Sea) : undefined,
+    chain.lattice.length,
+    chain.steps.length,
+  );
+}
+
+function hmcOf(given: Given, sea: Sea | undefined, dimension: number): Hmc {
+  const [{ tau = 1, reversibilityEvery = 100 }, integrators, steps] = [
+    given,
+    listed(given.integrator),
+    listed(given.steps),
+  ];
+  const least = Math.max(1, integrators.length, steps.length);
+  const used = termsOf(sea, dimension, least).map(({ scale }) => scale);
+  const scales = tabulate(Math.max(least, ...used), (k) => k + 1);
+  const empty = scales.find((scale) => !used.includes(scale));
+  if (empty)
+    throw new InputError(
+      `time scale ${empty} has no term of the action; shorten --integrator and --steps, or give it one`,
+    );
+  if (steps.includes('auto', 1))
+    throw new InputError(
+      'only the outermost time scale can be tuned; give --steps a number for the others, as in auto/2',
+    );
+  return {
+    update: 'hmc',
+    tau,
+    integrator: scales.map((_, k) => integrators.at(k) ?? (sea && k === 0 ? 'omf2' : 'omf4')),
+    steps: scales.map((_, k) => steps.at(k) ?? (k === 0 ? 'auto' : 1)),
+    reversibilityEvery,
+    ...sea,
+  };
+}
+
+function algorithmOf(given: Given, sea: Sea | undefined, dimension: number): Algorithm {
+  const { update = sea ? 'hmc' : 'heatbath', overrelax = 4, hits = 4 } = given;
+  if (update === 'hmc') return hmcOf(given, sea, dimension);
+  if (sea) throw new InputError(`the ${update} update cannot have sea quarks; use --update hmc, or --flavours 0`);
   return update === 'heatbath' ? { update, overrelax } : { update, hits };
 }
 
-const ALGORITHM_OPTIONS = ['overrelax', 'hits', 'tau', 'steps', 'integrator'] as const;
-
-/** Those that were given, but belong to another update than the chain's. */
-export function idleOptions(options: OptionsOf<'generate'>, chain: Chain): string[] {
-  return ALGORITHM_OPTIONS.filter((key) => key in options && !(key in chain));
+function actionOf({ action, c1 }: Given): Pick<Chain, 'action' | 'c1'> {
+  const names = Object.keys(C1_OF_ACTION) as (keyof typeof C1_OF_ACTION)[];
+  if (c1 === undefined) {
+    if (action === 'custom') throw new InputError('a custom action needs its rectangle coefficient; add --c1');
+    return { action: action ?? 'wilson', c1: C1_OF_ACTION[action ?? 'wilson'] };
+  }
+  if (action && action !== 'custom' && c1 !== C1_OF_ACTION[action])
+    throw new InputError(`the ${action} action has c1 ${C1_OF_ACTION[action]}, not ${c1}; give only --action or --c1`);
+  return { action: names.find((name) => C1_OF_ACTION[name] === c1) ?? 'custom', c1 };
 }
 
-export function chainOf(options: OptionsOf<'generate'>): Chain {
-  const {
-    lattice,
-    beta,
-    action = 'wilson',
-    start = 'hot',
-    thermalize = 100,
-    every = 10,
-    seed = DEFAULT_SEED,
-  } = options;
+/** Each with the key that it leaves in a chain that uses it. The quarks' options may be there for measurements. */
+const SPECIAL_OPTIONS = {
+  ...Object.fromEntries(
+    ['overrelax', 'hits', 'tau', 'steps', 'integrator', 'reversibilityEvery', 'windings', 'windingStages']
+      .concat('strangeMass', 'hasenbusch', 'preconditioning', 'forceTol', 'rationalRange', 'rationalError')
+      .map((key) => [key, key]),
+  ),
+  strangeKappa: 'strangeMass',
+};
+
+/** Those that were given, but have no part in this chain. */
+export function idleOptions(options: Given, chain: Chain): string[] {
+  return Object.entries(SPECIAL_OPTIONS).flatMap(([key, kept]) => (key in options && !(kept in chain) ? [key] : []));
+}
+
+export function chainOf(options: Given): Chain {
+  const { lattice, beta, start = 'hot', thermalize = 100, every = 10, seed = DEFAULT_SEED } = options;
   if (!lattice) throw new InputError('no lattice is given; add --lattice 8x8x8x16, say, or "lattice:" to the run file');
   if (beta === undefined) throw new InputError('no coupling is given; add --beta 6.0, say, or "beta:" to the run file');
   const group = groupIn(lattice.length).name;
@@ -65,12 +123,21 @@ export function chainOf(options: OptionsOf<'generate'>): Chain {
       `group ${options.group} does not go with the lattice ${formatExtents(lattice)}; su3 takes four extents, and u1 two`,
     );
   }
+  const [action, sea] = [actionOf(options), seaOf(options, lattice.length)];
+  const algorithm = algorithmOf(options, sea, lattice.length);
+  if (action.c1 !== 0 && algorithm.update !== 'hmc' && Math.min(...lattice) < 4) {
+    throw new InputError(
+      `on ${formatExtents(lattice)} a rectangle holds the same link twice, which ${algorithm.update} cannot update; use extents of 4 or more, or --update hmc`,
+    );
+  }
+  const { windings = 1, windingStages = 8 } = options;
   return {
     group,
     lattice,
-    action,
+    ...action,
     beta,
-    ...algorithmOf(options),
+    ...algorithm,
+    ...(group === 'u1' && { windings, ...(sea && { windingStages }) }),
     start: STARTS.includes(start) ? start : resolve(start),
     thermalize,
     every,
@@ -78,25 +145,7 @@ export function chainOf(options: OptionsOf<'generate'>): Chain {
   };
 }
 
-/** Update number n, counted from 1. */
-export function updateOf(chain: Chain, n: number): Update {
-  if (chain.update === 'heatbath') return heatbathUpdate(chain.beta, chain.overrelax);
-  if (chain.update === 'metropolis') return metropolisUpdate(chain.beta, chain.hits);
-  return hmcUpdate([wilsonGaugeTerm(chain.beta)], chain, STARTS.includes(chain.start) && n <= chain.thermalize / 2);
-}
-
 /** The update after which configuration k is saved, counted from 1. */
 export function savedAt({ thermalize, every }: Chain, k: number): number {
   return thermalize + k * every;
-}
-
-/** The first option in which a stored chain differs, with both values. */
-export function difference(
-  chain: Chain,
-  stored: Readonly<Record<string, unknown>>,
-): { key: string; was: string; is: string } | undefined {
-  const show = (value: unknown): string => (Array.isArray(value) ? formatExtents(value as number[]) : String(value));
-  return Object.entries(chain)
-    .map(([key, value]) => ({ key, was: show(stored[key]), is: show(value) }))
-    .find(({ was, is }) => was !== is);
 }

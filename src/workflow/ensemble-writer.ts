@@ -5,13 +5,13 @@ import { stringify } from 'yaml';
 import { InputError } from '../errors.js';
 import { makeFolder } from '../folders.js';
 import { causeOf, isTemporaryName, writeFailure, writeTextAtomically } from '../io/files.js';
-import { formatExtents } from '../lattice/geometry.js';
 import { FORMAT_VERSION } from '../version.js';
 import type { Chain } from './chain.js';
-import { difference } from './chain.js';
+import { definingDifference, differences, spelt } from './chain-record.js';
 import type { Ensemble } from './ensemble.js';
 import type { Job } from './job.js';
 import { lockFolder } from './lock.js';
+import type { RunFile } from './run-file.js';
 
 /** What an ensemble is to be. */
 export interface Plan {
@@ -20,9 +20,45 @@ export interface Plan {
   readonly startPlaquette: number | undefined;
 }
 
+type RunRecord = Plan & Pick<RunFile, 'tunedSteps' | 'changes'>;
+
+function write(ensemble: Ensemble, { chain, count, startPlaquette, tunedSteps, changes }: RunRecord, job: Job): void {
+  const keys = {
+    'format-version': FORMAT_VERSION,
+    'made-by': job.madeBy,
+    ...spelt(chain),
+    'start-plaquette': startPlaquette,
+    'tuned-steps': tunedSteps,
+    changes: changes.length > 0 ? changes : undefined,
+    count,
+    out: '.',
+  };
+  writeTextAtomically(
+    ensemble.runFile,
+    `# Written by quarkgrid. To resume this ensemble: quarkgrid generate run.yaml\n${stringify(keys, { lineWidth: 0 })}`,
+  );
+}
+
+/** Records, before this update is made, the settings that it will have. Returns those that are new. */
+export function recordSettings(
+  ensemble: Ensemble,
+  { chain, tunedSteps, update }: { chain: Chain; tunedSteps: number | undefined; update: number },
+  job: Job,
+): string[] {
+  const stored = ensemble.storedRun();
+  if (!stored) return [];
+  const fresh = differences(chain, stored.chain).map(
+    ({ key, was, is }) => `from update ${update} on, ${key} is ${is} in place of ${was}`,
+  );
+  const record = { ...stored, chain, count: stored.options.count ?? 1, tunedSteps: tunedSteps ?? stored.tunedSteps };
+  if (fresh.length > 0 || record.tunedSteps !== stored.tunedSteps)
+    write(ensemble, { ...record, changes: [...stored.changes, ...fresh] }, job);
+  return fresh;
+}
+
 function record(ensemble: Ensemble, { chain, count, startPlaquette }: Plan, job: Job): void {
   const stored = ensemble.storedRun();
-  const found = stored && difference(chain, { ...stored.chain });
+  const found = stored && definingDifference(chain, stored.chain);
   if (found) {
     const { key, was, is } = found;
     throw new InputError(
@@ -42,20 +78,8 @@ function record(ensemble: Ensemble, { chain, count, startPlaquette }: Plan, job:
       `${ensemble.folder} holds an ensemble's files but no run.yaml; restore that, or choose another --out`,
     );
   }
-  if (count <= (stored?.options.count ?? 0)) return;
-  const keys = {
-    'format-version': FORMAT_VERSION,
-    'made-by': job.madeBy,
-    ...chain,
-    lattice: formatExtents(chain.lattice),
-    'start-plaquette': stored?.startPlaquette ?? startPlaquette,
-    count,
-    out: '.',
-  };
-  writeTextAtomically(
-    ensemble.runFile,
-    `# Written by quarkgrid. To resume this ensemble: quarkgrid generate run.yaml\n${stringify(keys)}`,
-  );
+  if (count > (stored?.options.count ?? 0))
+    write(ensemble, { chain, startPlaquette, tunedSteps: undefined, changes: [], ...stored, count }, job);
 }
 
 function lock({ folder }: Ensemble): () => void {

@@ -6,13 +6,14 @@ import { causeOf, DamageError } from '../io/files.js';
 import type { Configuration, ReadOptions } from '../io/read-configuration.js';
 import { readConfiguration } from '../io/read-configuration.js';
 import type { Chain } from './chain.js';
-import { chainOf, difference } from './chain.js';
+import { chainOf } from './chain.js';
+import { definingDifference } from './chain-record.js';
 import type { RunFile } from './run-file.js';
 import { readRunFile } from './run-file.js';
 
 function whyForeign({ provenance, precision }: Configuration, chain: Chain, update?: number): string | undefined {
   if (provenance?.update === undefined) return 'it does not say which update it is';
-  const other = difference(chain, provenance.parameters ?? {});
+  const other = definingDifference(chain, provenance.parameters ?? {});
   if (other) return `it has ${other.key} ${other.was}, and run.yaml has ${other.is}`;
   if (provenance.update !== (update ?? provenance.update)) return `it holds update ${provenance.update}`;
   return precision === 'single' ? 'it has been rounded to single precision' : undefined;

@@ -4,11 +4,9 @@
  */
 import { existsSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { sum } from '../collections.js';
-import { InputError } from '../errors.js';
+import { InputError, RunError } from '../errors.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
 import { coldStart, gaugeFieldBytesPerSite, hotStart, reunitarise } from '../gauge/gauge-field.js';
-import { plaquette } from '../gauge/wilson-action.js';
 import type { Provenance } from '../io/format.js';
 import type { Configuration } from '../io/read-configuration.js';
 import { readConfiguration } from '../io/read-configuration.js';
@@ -17,28 +15,26 @@ import { stopwatch } from '../kernel/stopwatch.js';
 import { formatExtents } from '../lattice/geometry.js';
 import { requireRoom } from '../lattice/limits.js';
 import { Seed } from '../random/seed.js';
-import type { Estimate } from '../statistics/autocorrelation.js';
-import { estimateMean } from '../statistics/autocorrelation.js';
 import type { Chain } from './chain.js';
-import { chainOf, idleOptions, savedAt, updateOf } from './chain.js';
+import { chainOf, idleOptions, savedAt, termsOfChain } from './chain.js';
+import type { ChainSummary } from './chain-summary.js';
+import { HmcWatch, summarise } from './chain-summary.js';
 import { Ensemble } from './ensemble.js';
 import type { Plan } from './ensemble-writer.js';
-import { whileWriting } from './ensemble-writer.js';
+import { recordSettings, whileWriting } from './ensemble-writer.js';
 import type { HistoryRow } from './history.js';
 import { History, HistoryWriter } from './history.js';
+import { hmcBytesPerSite } from './hmc-action.js';
 import type { Controls, MadeBy } from './job.js';
 import { Job, Stopped } from './job.js';
 import { STARTS } from './option-types.js';
 import type { OptionsOf } from './options.js';
 import { COMMAND_OPTIONS } from './options.js';
-import { checkOptions } from './parse-options.js';
+import { checkOptions, kebabCase, layered } from './parse-options.js';
 import type { RunFile } from './run-file.js';
-
-/** Over the updates after thermalisation. Both are null while there are none. */
-export interface ChainSummary {
-  readonly acceptance: number | null;
-  readonly plaquette: Estimate | null;
-}
+import { massesCancel } from './sea.js';
+import type { Updater } from './updater.js';
+import { updaterOf } from './updater.js';
 
 export interface GenerateResult extends MadeBy, ChainSummary {
   readonly parameters: Chain;
@@ -54,17 +50,9 @@ export interface GenerateResult extends MadeBy, ChainSummary {
 /** The most work that a kill can cost. */
 const CHECKPOINT_SECONDS = 600;
 const SAME_PLAQUETTE = 1e-10;
-const LOW_ACCEPTANCE = 0.2;
+/** With fewer, the steps stay near their first guess. */
+const TUNING_TRAJECTORIES = 20;
 export const HOW_TO_RESUME = 'run the same command again to resume';
-
-export function summarise(history: readonly HistoryRow[], { thermalize }: Chain): ChainSummary {
-  const rows = history.slice(thermalize);
-  if (rows.length === 0) return { acceptance: null, plaquette: null };
-  return {
-    acceptance: sum(rows.map((row) => row.acceptance)) / rows.length,
-    plaquette: estimateMean(rows.map((row) => row.plaquette)),
-  };
-}
 
 /** A start file is known by its plaquette, so that it may move, and it need not outlive the first save. */
 async function startOf(
@@ -83,6 +71,34 @@ async function startOf(
   );
 }
 
+function doubtsAbout(chain: Chain, options: OptionsOf<'generate'>): string[] {
+  const idle = idleOptions(options, chain).map(kebabCase);
+  const isHmc = chain.update === 'hmc';
+  return [
+    idle.length > 0 && `this ${chain.update} chain does not use ${idle.join(', ')}; check --update and --flavours`,
+    isHmc &&
+      chain.steps[0] === 'auto' &&
+      chain.thermalize < TUNING_TRAJECTORIES &&
+      `${chain.thermalize} trajectories are too few to tune the step; give --steps, or a --thermalize of ${TUNING_TRAJECTORIES} or more`,
+    isHmc &&
+      !massesCancel(termsOfChain(chain)) &&
+      'the Hasenbusch masses of the terms do not cancel, so the weight is not that of plain quarks; check for a missing ratio',
+  ].filter((doubt) => doubt !== false);
+}
+
+/** A failure leaves the links as they were, so it calls `keep` to save them. */
+async function updateOrKeep(updater: Updater, n: number, keep: () => Promise<void>): Promise<HistoryRow> {
+  try {
+    return updater.run(n);
+  } catch (error) {
+    if (!(error instanceof RunError)) throw error;
+    await keep();
+    throw new RunError(
+      `update ${n} failed: ${error.message}. All before it is kept, and the run resumes with that setting changed`,
+    );
+  }
+}
+
 export class Generator implements Plan {
   private constructor(
     private readonly job: Job,
@@ -98,14 +114,12 @@ export class Generator implements Plan {
   static async plan(given: OptionsOf<'generate'>, job: Job): Promise<Generator> {
     const stored = given.out === undefined ? undefined : new Ensemble(given.out).storedRun();
     // Without a coupling, what is meant is the ensemble that is there.
-    const options = given.beta === undefined ? { ...stored?.options, ...given } : given;
+    const options = given.beta === undefined ? layered(COMMAND_OPTIONS.generate, stored?.options ?? {}, given) : given;
     const { start, file } = await startOf(options, stored, job);
     const chain = chainOf({ lattice: file?.u.layout.lattice.extents ?? stored?.options.lattice, ...options, start });
-    const fields = chain.update === 'hmc' ? 2.7 : 1.2;
-    requireRoom(chain.update, chain.lattice, fields * gaugeFieldBytesPerSite(chain.lattice.length));
-    const idle = idleOptions(options, chain);
-    if (idle.length > 0)
-      job.warn(`the ${chain.update} update does not use ${idle.join(', ')}; choose another with --update`);
+    const fields = (chain.group === 'u1' ? 5 : 1.2) * gaugeFieldBytesPerSite(chain.lattice.length);
+    requireRoom(chain.update, chain.lattice, chain.update === 'hmc' ? hmcBytesPerSite(chain) : fields);
+    for (const doubt of doubtsAbout(chain, options)) job.warn(doubt);
     const { count = 10, out = join('ensembles', `${chain.group}-${formatExtents(chain.lattice)}-beta${chain.beta}`) } =
       options;
     return new Generator(job, chain, new Ensemble(out), count, file?.plaquette, file?.u);
@@ -157,7 +171,10 @@ export class Generator implements Plan {
     this.startLinks = undefined;
     let [update, { parent }] = [first, resumed];
     const provenance = (): Provenance => ({ ...job.madeBy, parent, update, parameters: { ...chain } });
-    const history = new HistoryWriter(ensemble.historyFile, resumed.provenance ?? provenance());
+    const earlier = new History(ensemble.historyFile);
+    const history = new HistoryWriter(earlier, resumed.provenance ?? provenance());
+    const updater = updaterOf(chain, u, earlier.rows(Math.min(first, chain.thermalize)));
+    const watch = new HmcWatch(chain.thermalize, job.warn);
     const progress = job.progress('generating');
     let [seconds, sinceSave, unsaved] = [0, stopwatch(), false];
     const save = async (path: string): Promise<void> => {
@@ -166,12 +183,19 @@ export class Generator implements Plan {
       [sinceSave, unsaved] = [stopwatch(), false];
     };
 
+    const keep = (): Promise<void> => (unsaved ? save(ensemble.checkpointFile) : Promise.resolve());
+
     try {
       while (update < last) {
+        if (update === first || update === chain.thermalize)
+          recordSettings(ensemble, { chain, tunedSteps: updater.tunedSteps(), update: update + 1 }, job).forEach(
+            (change) => job.warn(change),
+          );
         const elapsed = stopwatch();
-        const result = updateOf(chain, ++update)(u, Seed.of(chain.seed).for('update', update));
-        history.add({ update, plaquette: plaquette(u), ...result });
-        [seconds, unsaved] = [seconds + elapsed(), true];
+        const row = await updateOrKeep(updater, update + 1, keep);
+        [update, seconds, unsaved] = [row.update, seconds + elapsed(), true];
+        history.add(row);
+        watch.observe(row);
         if (update > chain.thermalize && (update - chain.thermalize) % chain.every === 0) {
           await save(ensemble.fileAt(update));
           parent = basename(ensemble.fileAt(update));
@@ -181,22 +205,18 @@ export class Generator implements Plan {
       }
     } catch (error) {
       if (!(error instanceof Stopped)) throw error;
-      if (unsaved) await save(ensemble.checkpointFile);
+      await keep();
       job.acceptStop(error, ` after update ${update} of ${last}; ${HOW_TO_RESUME}`);
     }
-    return this.result(Math.min(update, last), update > first ? seconds / (update - first) : null);
+    return this.result(Math.min(update, last), watch, update > first ? seconds / (update - first) : null);
   }
 
-  private result(updates: number, secondsPerUpdate: number | null): GenerateResult {
+  private result(updates: number, watch: HmcWatch, secondsPerUpdate: number | null): GenerateResult {
     const { ensemble, chain, job, count } = this;
-    const summary = summarise(new History(ensemble.historyFile).rows(updates), chain);
+    const summary = summarise(new History(ensemble.historyFile).rows(updates).slice(chain.thermalize));
     const files = this.heldUpdates().map((update) => ensemble.fileAt(update));
     const complete = updates === savedAt(chain, count);
-    if (chain.update === 'hmc' && (summary.acceptance ?? 1) < LOW_ACCEPTANCE) {
-      job.warn(
-        `only ${Math.round(100 * (summary.acceptance ?? 0))} % of the trajectories were accepted; begin a new ensemble with more --steps`,
-      );
-    }
+    watch.judge(summary, updates - chain.thermalize);
     if (complete && files.length < count) {
       job.warn(
         `${count - files.length} earlier configurations are missing from ${ensemble.folder}; to make them anew, move the later ones out too`,

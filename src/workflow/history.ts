@@ -13,26 +13,38 @@ export interface HistoryRow {
   readonly plaquette: number;
   readonly acceptance: number;
   readonly deltaH?: number | undefined;
+  /** By the names of the further columns, which are the same for all rows of a chain. */
+  readonly details: Readonly<Record<string, number | undefined>>;
 }
 
-const HEADER = 'update,plaquette,acceptance,delta_h';
+const COMMON_COLUMNS = ['update', 'plaquette', 'acceptance', 'delta_h'];
 const CURE = 'restore it, or move the checkpoint and the cfg files from there on out of the folder and generate again';
 
-function lineOf({ update, plaquette, acceptance, deltaH }: HistoryRow): string {
-  return `${update},${plaquette},${acceptance},${deltaH ?? ''}\n`;
+export function termColumn(term: string, figure: string): string {
+  return `${term}-${figure}`.replaceAll('-', '_');
+}
+
+const headerOf = (further: readonly string[]): string => `${[...COMMON_COLUMNS, ...further].join()}\n`;
+
+function lineOf({ update, plaquette, acceptance, deltaH, details }: HistoryRow, further: readonly string[]): string {
+  return `${[update, plaquette, acceptance, deltaH, ...further.map((column) => details[column])].join()}\n`;
 }
 
 export class History {
+  readonly furtherColumns: string[];
   private readonly lines: string[];
   /** The line of update 1. */
   private readonly first: number;
   private readonly parsed: HistoryRow[] = [];
-  /** After each number of rows. */
-  private readonly checksums = [0];
+  /** Of the header and each number of rows. */
+  private readonly checksums: number[];
 
   constructor(readonly path: string) {
     this.lines = existsSync(path) ? readFileSync(path, 'latin1').split('\n').slice(0, -1) : [];
-    this.first = this.lines.findIndex((line) => line.trim() === HEADER) + 1 || this.lines.length;
+    const header = this.lines.findIndex((line) => line.startsWith(COMMON_COLUMNS.join()));
+    this.first = header + 1 || this.lines.length;
+    this.furtherColumns = header < 0 ? [] : this.lines[header].trim().split(',').slice(COMMON_COLUMNS.length);
+    this.checksums = [crc32(headerOf(this.furtherColumns))];
   }
 
   get length(): number {
@@ -41,16 +53,24 @@ export class History {
 
   /** Of the first `updates` updates. */
   rows(updates: number): HistoryRow[] {
+    const further = this.furtherColumns;
     for (let update = this.parsed.length + 1; update <= updates; update++) {
       const cells = (this.lines.at(this.first + update - 1) ?? '').trim().split(',');
-      const [number, plaquette = NaN, acceptance = NaN, deltaH] = cells.map((cell) =>
-        cell === '' ? undefined : Number(cell),
-      );
-      if (cells.length !== 4 || number !== update || Number.isNaN(plaquette + acceptance + (deltaH ?? 0))) {
+      const values = cells.map((cell) => (cell === '' ? undefined : Number(cell)));
+      const [number, plaquette, acceptance, deltaH, ...rest] = values;
+      const isWhole = rest.length === further.length && cells.length >= COMMON_COLUMNS.length;
+      if (
+        !isWhole ||
+        number !== update ||
+        plaquette === undefined ||
+        acceptance === undefined ||
+        values.includes(NaN)
+      ) {
         throw damaged(this.path, `the row of update ${update} is missing or unreadable`, CURE);
       }
-      this.parsed.push({ update, plaquette, acceptance, deltaH });
-      this.checksums.push(crc32(lineOf(this.parsed[update - 1]), this.checksums[update - 1]));
+      const details = Object.fromEntries(further.map((column, k) => [column, rest[k]]));
+      this.parsed.push({ update, plaquette, acceptance, deltaH, details });
+      this.checksums.push(crc32(lineOf(this.parsed[update - 1], further), this.checksums[update - 1]));
     }
     return this.parsed.slice(0, updates);
   }
@@ -70,18 +90,16 @@ export class History {
 export class HistoryWriter {
   private unsaved = '';
   private checksum = 0;
+  private furtherColumns: string[] | undefined;
 
   /** Carries on after the links that `latest` describes. Any later rows belong to links that were never saved, and will come again. */
   constructor(
-    private readonly path: string,
-    latest: Provenance,
+    private readonly earlier: History,
+    private readonly latest: Provenance,
   ) {
-    if (!latest.update) writeTextAtomically(path, `# ${provenanceText(latest)}\n${HEADER}\n`);
-    else {
-      const history = new History(path);
-      this.checksum = history.verify(latest);
-      truncateSync(path, history.bytesUpTo(latest.update));
-    }
+    if (!latest.update) return;
+    [this.checksum, this.furtherColumns] = [earlier.verify(latest), earlier.furtherColumns];
+    truncateSync(earlier.path, earlier.bytesUpTo(latest.update));
   }
 
   get historyCrc32(): string {
@@ -89,18 +107,24 @@ export class HistoryWriter {
   }
 
   add(row: HistoryRow): void {
-    this.unsaved += lineOf(row);
-    this.checksum = crc32(lineOf(row), this.checksum);
+    if (!this.furtherColumns) {
+      const header = headerOf((this.furtherColumns = Object.keys(row.details)));
+      writeTextAtomically(this.earlier.path, `# ${provenanceText(this.latest)}\n${header}`);
+      this.checksum = crc32(header);
+    }
+    const line = lineOf(row, this.furtherColumns);
+    this.unsaved += line;
+    this.checksum = crc32(line, this.checksum);
   }
 
   save(): void {
     try {
-      withDescriptor(this.path, 'a', (descriptor) => {
+      withDescriptor(this.earlier.path, 'a', (descriptor) => {
         appendFileSync(descriptor, this.unsaved);
         fsyncSync(descriptor);
       });
     } catch (error) {
-      throw writeFailure(this.path, error);
+      throw writeFailure(this.earlier.path, error);
     }
     this.unsaved = '';
   }

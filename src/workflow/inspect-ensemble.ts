@@ -7,9 +7,9 @@ import { groupIn } from '../gauge/group.js';
 import { estimateMean } from '../statistics/autocorrelation.js';
 import type { Chain } from './chain.js';
 import { savedAt } from './chain.js';
+import { summarise } from './chain-summary.js';
 import type { Ensemble } from './ensemble.js';
 import { membersOf } from './ensemble.js';
-import { summarise } from './generate.js';
 import { History } from './history.js';
 import type { Job } from './job.js';
 import { MeasurementStore, readMeasurement } from './measurement-store.js';
@@ -97,7 +97,7 @@ export async function inspectEnsemble(ensemble: Ensemble, job: Job): Promise<Ens
     }
   }
 
-  const summary = run && history && summarise(history.rows(verified), run.chain);
+  const summary = run && history && summarise(history.rows(verified).slice(run.chain.thermalize));
   const plaquette =
     summary?.plaquette ?? (configs.length > 0 ? estimateMean(configs.map((config) => config.plaquette)) : null);
   return {

@@ -2,7 +2,7 @@
 import type { Complex } from '../dense/complex.js';
 import { groupOf } from '../gauge/gauge-field.js';
 import type { GroupName } from '../gauge/group.js';
-import { temporalPlaquette } from '../gauge/wilson-action.js';
+import { temporalPlaquette } from '../gauge/plaquettes.js';
 import type { Checksum, FormatName, Provenance } from '../io/format.js';
 import type { Configuration } from '../io/read-configuration.js';
 import { readConfiguration } from '../io/read-configuration.js';

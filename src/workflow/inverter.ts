@@ -21,6 +21,7 @@ import { DEFAULT_SEED } from './chain.js';
 import type { FermionOptions } from './options.js';
 import { SOLVER_OPTIONS } from './options.js';
 import { layered } from './parse-options.js';
+import { massOf } from './sea.js';
 
 /** The physics with every default filled in, and those options of the solver that were given. */
 export type FermionParameters = Fermion &
@@ -34,31 +35,42 @@ const LARGEST_BATCH = 6;
 /** Of the machine's memory, beyond which a batch does not grow. */
 const MEMORY_SHARE = 0.6;
 
+/** In spinor fields of double precision. */
+const [OPERATOR_FIELDS, COLUMN_FIELDS] = [32, 4 + OUTER_RESTART];
+
 export function requireMass({ mass, kappa }: FermionOptions): void {
   if (mass === undefined && kappa === undefined) throw new InputError('no quark mass is given; add --mass or --kappa');
 }
 
 /** Checking the options has made a list of each value that is per level. */
-function settingsOf(options: FermionOptions, extents: readonly number[]): MultigridSettings {
+export function settingsOf(options: FermionOptions, extents: readonly number[]): MultigridSettings {
   return multigridSettings(extents, options as MultigridChoices);
+}
+
+/** A hierarchy with the work space of one column, in spinor fields of double precision. */
+export function multigridFields(
+  { levels: [{ testVectors, block }] }: MultigridSettings,
+  extents: readonly number[],
+): number {
+  const components = extents.length * groupIn(extents.length).colours;
+  const coarse = (4 * (extents.length + 2) * testVectors ** 2) / (product(block) * components);
+  return 0.75 * testVectors + coarse + COLUMN_FIELDS;
 }
 
 /** For each site: with one column, and for each column more. */
 function bytesNeeded(parameters: FermionParameters, extents: readonly number[]): { first: number; more: number } {
   const components = extents.length * groupIn(extents.length).colours;
-  // In spinor fields of double precision.
-  const [operator, column] = [32, 4 + OUTER_RESTART];
-  const [{ testVectors, block }] = settingsOf(parameters, extents).levels;
-  const hierarchy = 0.75 * testVectors + (4 * (extents.length + 2) * testVectors ** 2) / (product(block) * components);
+  const multigrid = multigridFields(settingsOf(parameters, extents), extents);
   const { solver: name } = parameters;
-  const own = name === 'cg' || name === 'bicgstab' ? 4 : name === 'fgmres' ? 26 : hierarchy + column;
-  return { first: 16 * components * (operator + own), more: 16 * components * column };
+  const own = name === 'cg' || name === 'bicgstab' ? 4 : name === 'fgmres' ? 26 : multigrid;
+  return { first: 16 * components * (OPERATOR_FIELDS + own), more: 16 * components * COLUMN_FIELDS };
 }
 
 /** Refuses blocks that do not fit the lattice, and a solve that does not fit in memory. */
 export function fermionParameters(options: FermionOptions, extents: readonly number[]): FermionParameters {
   requireMass(options);
-  const { kappa = NaN, mass = 1 / (2 * kappa) - extents.length, csw = 0, mu = 0, boundary = 'antiperiodic' } = options;
+  const mass = massOf(options.mass, options.kappa, extents.length) ?? NaN;
+  const { csw = 0, mu = 0, boundary = 'antiperiodic' } = options;
   const { solver = 'auto', tol = 1e-10, seed = DEFAULT_SEED } = options;
   const parameters = {
     mass,

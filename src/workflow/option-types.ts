@@ -32,6 +32,7 @@ function numeric(schema: z.ZodType<number>, expects: string): ValueType<number> 
 
 export const anyNumber = numeric(z.number(), 'a number');
 export const positive = numeric(z.number().positive(), 'a number above 0');
+export const notNegative = numeric(z.number().min(0), 'a number from 0 up');
 export const coupling = numeric(z.number().min(0).max(1e6), 'a number from 0 to 1e6');
 export const fraction = numeric(z.number().gt(0).lt(1), 'a number between 0 and 1');
 
@@ -41,7 +42,12 @@ export function integer(min: number, max = 1e9): ValueType<number> {
 
 /** Ignores case and punctuation, so that SU(3) is su3. */
 export function choice<const T extends string>(...names: [T, ...T[]]): ValueType<T> {
-  const letters = (text: string): string => text.toLowerCase().replace(/[-_()\s]/g, '');
+  const letters = (text: string): string =>
+    text
+      .normalize()
+      .toLowerCase()
+      .replace(/[-_()\s]/g, '')
+      .replace(/ü|ue/g, 'u');
   const read = (text: string): string => names.find((name) => letters(name) === letters(text)) ?? text;
   const expects = names.length === 1 ? names[0] : `${names.slice(0, -1).join(', ')} or ${names[names.length - 1]}`;
   return { schema: fromText(read, z.enum(names)), expects };
@@ -156,6 +162,34 @@ export function perLevel<T>(item: ValueType<T>): ValueType<T | readonly T[]> {
     (value) => (isOne(value) ? [value] : splitAt(/\//)(value)),
     `${item.expects}, or one for each level with / between`,
   );
+}
+
+export function orAuto<T>(item: ValueType<T>): ValueType<T | 'auto'> {
+  return { schema: z.union([item.schema, choice('auto').schema]), expects: `${item.expects}, or auto` };
+}
+
+/** Any number of values in order: a/b, or a list. */
+export function sequence<T>(item: ValueType<T>): ValueType<T | readonly T[]> {
+  return listOf(item, splitAt(/\//), `${item.expects}, or several with / between`);
+}
+
+export const range: ValueType<readonly number[]> = {
+  schema: orText(
+    z.preprocess(
+      splitAt(/\//),
+      z
+        .array(positive.schema)
+        .refine((ends) => ends.length === 2 && ends[0] < ends[1], 'is no range; write low/high, as in 0.01/8'),
+    ),
+    { type: 'array', items: { type: 'number' } },
+  ),
+  expects: 'two numbers above 0, as in 0.01/8',
+};
+
+/** A list of names, each perhaps with options of its own, which whoever uses them checks. */
+export function sections<T>(): ValueType<readonly T[]> {
+  const entry = z.union([z.string(), z.record(z.string(), z.record(z.string(), z.unknown()))]);
+  return { schema: z.array(entry as z.ZodType as z.ZodType<T>).min(1), expects: 'a list in a run file' };
 }
 
 /** Any number of the choices: a+b, or a list. */

@@ -35,14 +35,30 @@ const GENERATE = {
   ...MACHINE,
   group: option(type.choice('su3', 'u1'), 'su3 in four dimensions, u1 in two (default: from the lattice)'),
   ...INPUT,
-  action: option(type.choice('wilson'), 'the gauge action (default wilson)'),
+  action: option(type.choice('wilson', 'luscher-weisz', 'iwasaki', 'custom'), 'the gauge action (default wilson)'),
+  c1: option(type.anyNumber, 'the weight of the rectangles in the gauge action, in place of its name'),
   beta: option(type.coupling, 'the gauge coupling β'),
-  update: option(type.choice('heatbath', 'metropolis', 'hmc'), 'the algorithm (default heatbath)'),
+  update: option(
+    type.choice('heatbath', 'metropolis', 'hmc'),
+    'the algorithm (default heatbath, or hmc with sea quarks)',
+  ),
   overrelax: option(type.integer(0, 1000), 'heatbath: overrelaxation sweeps in each update (default 4)'),
   hits: option(type.integer(1, 1000), 'metropolis: proposals for each link and subgroup (default 4)'),
   tau: option(type.positive, 'hmc: the length of a trajectory (default 1)'),
-  steps: option(type.integer(1), 'hmc: integration steps in a trajectory (default 10)'),
-  integrator: option(type.choice('leapfrog', 'omf2', 'omf4'), 'hmc: the integration scheme (default omf4)'),
+  steps: option(
+    type.sequence(type.orAuto(type.integer(1, 1e6))),
+    'hmc, by time scale as in 10/2: integration steps (default auto: tuned in thermalisation; inner scales 1)',
+  ),
+  integrator: option(
+    type.sequence(type.choice('leapfrog', 'omf2', 'omf4', 'force-gradient')),
+    'hmc, by time scale: leapfrog, omf2, omf4 or force-gradient (default omf4, or omf2/omf4 with sea quarks)',
+  ),
+  reversibilityEvery: option(
+    type.integer(0),
+    'hmc: trajectories between checks of reversibility (default 100; 0 never)',
+  ),
+  windings: option(type.integer(0, 1000), 'u1: tries to change the topological charge in each update (default 1)'),
+  windingStages: option(type.integer(1, 1e4), 'u1 with sea quarks: the stages of one such try (default 8)'),
   start: option(type.start, 'cold, hot, or a configuration file (default hot)'),
   thermalize: option(type.integer(0), 'updates before the chain counts (default 100)'),
   count: option(type.integer(1, 1e6), 'configurations that the ensemble should hold (default 10)'),
@@ -55,14 +71,16 @@ const GENERATE = {
 const count = (min: number, max: number): ValueType<number | readonly number[]> =>
   type.perLevel(type.integer(min, max));
 
-export const SOLVER_OPTIONS = {
+const SOLVE = {
   solver: option(
     type.choice('auto', 'multigrid', 'cg', 'bicgstab', 'fgmres'),
     'default auto: whichever is the least work, and another if it fails',
   ),
   tol: option(type.fraction, 'the relative residual to reach (default 1e-10)'),
   maxIterations: option(type.integer(1), 'for one solve (default 1000 with multigrid, else 20000)'),
-  batch: option(type.integer(1, 256), 'columns to solve together (default with multigrid: up to 6, as memory allows)'),
+};
+
+export const MULTIGRID_OPTIONS = {
   levels: option(type.integer(2, 8), 'multigrid: the number of levels (default: from the lattice)'),
   block: option(type.perLevel(type.block), 'multigrid, by level as in 4x4x4x4/2x2x2x2: the extents of a block'),
   testVectors: option(
@@ -100,14 +118,76 @@ export const SOLVER_OPTIONS = {
   muFactor: option(type.positive, 'multigrid: δ, the factor on the twisted mass of the coarsest level (default 1)'),
 };
 
-const FERMION = {
+export const SOLVER_OPTIONS = {
+  ...SOLVE,
+  batch: option(type.integer(1, 256), 'columns to solve together (default with multigrid: up to 6, as memory allows)'),
+  ...MULTIGRID_OPTIONS,
+};
+
+const QUARK = {
   mass: option(type.anyNumber, 'the bare quark mass m₀'),
   kappa: option(type.positive, 'the hopping parameter κ = 1/(2m₀ + 2d), in place of the mass'),
   csw: option(type.anyNumber, 'the clover coefficient (default 0)'),
-  mu: option(type.anyNumber, 'the twisted mass μ (default 0)'),
+};
+
+const TWIST = { mu: option(type.anyNumber, 'the twisted mass μ (default 0)') };
+
+const BOUNDARY = {
   boundary: option(type.choice('antiperiodic', 'periodic'), 'of the fermions in time (default antiperiodic)'),
-  ...SOLVER_OPTIONS,
-  ...SEED,
+};
+
+const FERMION = { ...QUARK, ...TWIST, ...BOUNDARY, ...SOLVER_OPTIONS, ...SEED };
+
+const PSEUDOFERMION = {
+  ...QUARK,
+  preconditioning: option(type.choice('even-odd', 'none'), 'of the sea quarks (default even-odd)'),
+  ...SOLVE,
+  forceTol: option(type.fraction, 'sea quarks: the relative residual for forces (default 100 times --tol)'),
+};
+
+const PAIR = {
+  ...TWIST,
+  hasenbusch: option(type.sequence(type.notNegative), 'sea quarks: Hasenbusch masses, rising as in 0.05/0.3'),
+};
+
+const RATIONAL = {
+  rationalRange: option(
+    type.range,
+    'single flavours: the range of singular values (default 0.01 to above the largest)',
+  ),
+  rationalError: option(
+    type.fraction,
+    "single flavours: the largest relative error of a field's weight (default 1e-3)",
+  ),
+};
+
+const SCALE = { scale: option(type.integer(1, 20), 'the time scale, from 1, the outermost') };
+
+/** What each kind of entry in a run file's `terms` list may set. */
+export const TERM_OPTIONS = {
+  gauge: SCALE,
+  'two-flavours': { ...SCALE, ...PSEUDOFERMION, ...PAIR },
+  ratio: { ...SCALE, ...PSEUDOFERMION, ...PAIR },
+  'one-flavour': { ...SCALE, ...PSEUDOFERMION, ...RATIONAL },
+};
+
+export type TermKind = keyof typeof TERM_OPTIONS;
+export type TermOptions = ValuesOf<typeof TERM_OPTIONS.ratio & typeof RATIONAL>;
+export type TermEntry = TermKind | { readonly [Kind in TermKind]?: ValuesOf<(typeof TERM_OPTIONS)[Kind]> };
+
+const SEA = {
+  flavours: option(
+    type.several(type.integer(0, 64)),
+    'hmc: sea quarks, such as 2, or 2+1 with a second mass (default 0)',
+  ),
+  terms: option(type.sections<TermEntry>(), 'in a run file: the terms of the action, in place of --flavours'),
+  ...PSEUDOFERMION,
+  ...PAIR,
+  ...BOUNDARY,
+  strangeMass: option(type.anyNumber, 'the bare mass of the flavours after the + of --flavours'),
+  strangeKappa: option(type.positive, 'their hopping parameter, in place of the mass'),
+  ...RATIONAL,
+  ...MULTIGRID_OPTIONS,
 };
 
 const ESTIMATOR = {
@@ -158,8 +238,8 @@ const TUNE = {
 export const MEASUREMENT_OPTIONS = { ...FERMION, ...ESTIMATOR };
 
 export const COMMAND_OPTIONS = {
-  run: { ...GENERATE, ...MEASUREMENT_OPTIONS },
-  generate: GENERATE,
+  run: { ...GENERATE, ...SEA, ...MEASUREMENT_OPTIONS },
+  generate: { ...GENERATE, ...SEA },
   inspect: { ...MACHINE, ...INPUT },
   convert: { ...MACHINE, ...INPUT, ...OUTPUT },
   solve: { ...MACHINE, ...INPUT, ...FERMION, ...SOURCES },

@@ -11,13 +11,24 @@ export interface Entry {
   readonly label: string;
 }
 
+/** Two ways to give one value. */
+const ALTERNATIVES = [
+  ['mass', 'kappa'],
+  ['strangeMass', 'strangeKappa'],
+];
+
 export function kebabCase(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
 
-/** Keys that differ only in case, hyphens or underscores are the same. */
+/** Keys that differ only in case, hyphens, underscores or the spelling of flavour are the same. */
 export function sameKey(a: string, b: string): boolean {
-  const [first, second] = [a, b].map((key) => key.toLowerCase().replace(/[-_\s]/g, ''));
+  const [first, second] = [a, b].map((key) =>
+    key
+      .toLowerCase()
+      .replace(/[-_\s]/g, '')
+      .replace('flavor', 'flavour'),
+  );
   return first === second;
 }
 
@@ -89,8 +100,9 @@ export function parseOptions<Table extends OptionTable>(
     if (name in values) throw new InputError(`${entry.label} is given twice; keep one`);
     [values[name], labels[name]] = [parseValue(table[name], entry), entry.label];
   }
-  if ('mass' in values && 'kappa' in values) {
-    throw new InputError(`${labels.mass} and ${labels.kappa} both set the quark mass; give only one`);
+  for (const [mass, kappa] of ALTERNATIVES) {
+    if (mass in values && kappa in values)
+      throw new InputError(`${labels[mass]} and ${labels[kappa]} both set the quark mass; give only one`);
   }
   return values as ValuesOf<Table>;
 }
@@ -108,7 +120,7 @@ export function checkOptions<Table extends OptionTable>(table: Table, options: V
 export function layered<Table extends OptionTable>(table: Table, ...layers: object[]): ValuesOf<Table> {
   const values = new Map<string, unknown>();
   for (const [key, value] of layers.flatMap((layer) => Object.entries(layer))) {
-    if (key === 'mass' || key === 'kappa') values.delete(key === 'mass' ? 'kappa' : 'mass');
+    ALTERNATIVES.find((pair) => pair.includes(key))?.forEach((other) => values.delete(other));
     if (key in table) values.set(key, value);
   }
   return Object.fromEntries(values) as ValuesOf<Table>;

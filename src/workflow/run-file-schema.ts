@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { OBSERVABLE_NAMES } from './measurements.js';
 import type { OptionTable } from './options.js';
-import { ALL_OPTIONS, MEASUREMENT_OPTIONS } from './options.js';
+import { ALL_OPTIONS, MEASUREMENT_OPTIONS, TERM_OPTIONS } from './options.js';
 import { kebabCase } from './parse-options.js';
 import { RECORD_KEYS } from './run-file.js';
 
@@ -19,24 +19,33 @@ function propertiesOf(table: OptionTable): Record<string, object> {
   return Object.fromEntries(properties);
 }
 
+/** A list of names, each perhaps with options of its own. Those that the top level has too are described there. */
+function listOf(description: string, tables: Record<string, OptionTable>): object {
+  const sections = Object.entries(tables).map(([name, table]): [string, object] => {
+    const properties = Object.entries(propertiesOf(table)).map(([key, own]): [string, object] => [
+      key,
+      key in TERM_OPTIONS.gauge ? own : { $ref: `#/properties/${key}` },
+    ]);
+    return [name, objectOf(Object.fromEntries(properties))];
+  });
+  const items = { anyOf: [{ enum: Object.keys(tables) }, objectOf(Object.fromEntries(sections))] };
+  return { description, type: 'array', items };
+}
+
 export function runFileSchema(): object {
-  const references = Object.keys(MEASUREMENT_OPTIONS)
-    .map(kebabCase)
-    .map((key): [string, object] => [key, { $ref: `#/properties/${key}` }]);
-  const withOptions = objectOf(
-    Object.fromEntries(OBSERVABLE_NAMES.map((name) => [name, { $ref: '#/definitions/measurement' }])),
-  );
   return {
     $schema: 'http://json-schema.org/draft-07/schema#',
     title: 'quarkgrid run file',
-    definitions: { measurement: objectOf(Object.fromEntries(references)) },
     ...objectOf({
       ...propertiesOf(ALL_OPTIONS),
-      measure: {
-        description: 'what `run` measures on each configuration: a name, or a name with its own options',
-        type: 'array',
-        items: { anyOf: [{ enum: OBSERVABLE_NAMES }, withOptions] },
-      },
+      terms: listOf(
+        'the terms of the action, in place of flavours: a kind, or a kind with its own options',
+        TERM_OPTIONS,
+      ),
+      measure: listOf(
+        'what `run` measures on each configuration: a name, or a name with its own options',
+        Object.fromEntries(OBSERVABLE_NAMES.map((name) => [name, MEASUREMENT_OPTIONS])),
+      ),
       ...Object.fromEntries(RECORD_KEYS.map((key) => [key, { description: 'written by quarkgrid' }])),
     }),
   };

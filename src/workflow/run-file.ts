@@ -1,6 +1,6 @@
 /**
- * Run files: YAML with one key for each option, and a `measure` list. Every value is read as text and then goes the
- * way of a flag's, so YAML's own guesses about types play no part. Nothing nests deeper than an entry of `measure`.
+ * Run files: YAML with one key for each option, and the lists `terms` and `measure`. Every value is read as text and then goes the
+ * way of a flag's, so YAML's own guesses about types play no part. Nothing nests deeper than an entry of those lists.
  */
 import { dirname, isAbsolute, join } from 'node:path';
 import type { Document, Node, Pair } from 'yaml';
@@ -11,22 +11,26 @@ import { readText } from '../io/text.js';
 import type { ObservableName } from './measurements.js';
 import { observableNamed } from './measurements.js';
 import { plainPath, STARTS } from './option-types.js';
-import type { MeasurementOptions, ValuesOf } from './options.js';
-import { ALL_OPTIONS, MEASUREMENT_OPTIONS } from './options.js';
+import type { MeasurementOptions, OptionTable, ValuesOf } from './options.js';
+import { ALL_OPTIONS, MEASUREMENT_OPTIONS, TERM_OPTIONS } from './options.js';
 import type { Entry } from './parse-options.js';
 import { parseOptions, sameKey } from './parse-options.js';
+import { termKindNamed } from './sea.js';
 
 const MAX_BYTES = 65536;
 const MAX_NESTING = 8;
 
 /** Written into an ensemble's run.yaml, and no options. */
-export const RECORD_KEYS = ['format-version', 'made-by', 'start-plaquette'];
+export const RECORD_KEYS = ['format-version', 'made-by', 'start-plaquette', 'tuned-steps', 'changes'];
 
 export interface RunFile {
   /** Only the run.yaml of an ensemble has one. */
   readonly formatVersion: number | undefined;
   /** Identifies the file that an ensemble started from, wherever that now lies. */
   readonly startPlaquette: number | undefined;
+  readonly tunedSteps: number | undefined;
+  /** One line for each setting that a resumed run has changed. */
+  readonly changes: readonly string[];
   readonly options: ValuesOf<typeof ALL_OPTIONS>;
   readonly measure: { observable: ObservableName; options: MeasurementOptions }[];
 }
@@ -105,27 +109,43 @@ class Source {
   }
 }
 
-function readMeasurements(source: Source, value: unknown): RunFile['measure'] {
+/** A list of names, each perhaps with options of its own. */
+function readSections<Name extends string, Table extends OptionTable>(
+  source: Source,
+  value: unknown,
+  named: (typed: string, place: string) => Name,
+  tableOf: (name: Name) => Table,
+): [Name, ValuesOf<Table>][] {
   const node = source.resolved(value);
   if (!isSeq(node) && !isMap(node) && source.text(node) === '') return [];
   return (isSeq(node) ? node.items : [node]).flatMap((item) => {
-    const named = isMap(source.resolved(item)) ? source.pairs(item) : [{ key: item, value: undefined }];
-    const stray = named.find(({ key }) =>
-      Object.keys(MEASUREMENT_OPTIONS).some((name) => sameKey(name, source.text(key))),
+    const pairs = isMap(source.resolved(item)) ? source.pairs(item) : [{ key: item, value: undefined }];
+    const stray = pairs.find(({ key }) =>
+      Object.keys({ ...ALL_OPTIONS, ...TERM_OPTIONS.gauge }).some((name) => sameKey(name, source.text(key))),
     );
     if (stray) {
       throw new InputError(
-        `${source.placeOf(stray.key)}: ${source.text(stray.key)} is an option; indent it further than the name of its observable`,
+        `${source.placeOf(stray.key)}: ${source.text(stray.key)} is an option; indent it further than the name that it belongs to`,
       );
     }
-    return named.map(({ key, value: section }) => ({
-      observable: observableNamed(source.text(key), `${source.placeOf(key)}: `),
-      options: parseOptions(
-        MEASUREMENT_OPTIONS,
-        source.pairs(section).map((pair) => source.entry(pair)),
-      ),
-    }));
+    return pairs.map(({ key, value: section }): [Name, ValuesOf<Table>] => {
+      const name = named(source.text(key), `${source.placeOf(key)}: `);
+      return [
+        name,
+        parseOptions(
+          tableOf(name),
+          source.pairs(section).map((pair) => source.entry(pair)),
+        ),
+      ];
+    });
   });
+}
+
+function optionEntry(source: Source, pair: Pair): Entry {
+  if (!sameKey(source.text(pair.key), 'terms')) return withResolvedPath(source, source.entry(pair));
+  const terms = readSections(source, pair.value, termKindNamed, (kind) => TERM_OPTIONS[kind]);
+  const value = terms.map(([kind, own]) => ({ [kind]: own }));
+  return { key: 'terms', label: `${source.placeOf(pair.key)}: terms`, value };
 }
 
 function withResolvedPath(source: Source, entry: Entry): Entry {
@@ -153,13 +173,15 @@ export function readRunFile(path: string): RunFile {
   const formatVersion = recorded('format-version');
   if (formatVersion !== undefined) requireKnownVersion(path, formatVersion);
   const special = ['measure', ...RECORD_KEYS].flatMap(named);
-  const entries = pairs
-    .filter((pair) => !special.includes(pair))
-    .map((pair) => withResolvedPath(source, source.entry(pair)));
+  const entries = pairs.filter((pair) => !special.includes(pair)).map((pair) => optionEntry(source, pair));
   return {
     formatVersion,
     startPlaquette: recorded('start-plaquette'),
+    tunedSteps: recorded('tuned-steps'),
+    changes: named('changes').flatMap((pair) => source.entry(pair).value as string[]),
     options: parseOptions(ALL_OPTIONS, entries, ['measure']),
-    measure: named('measure').flatMap(({ value }) => readMeasurements(source, value)),
+    measure: named('measure')
+      .flatMap(({ value }) => readSections(source, value, observableNamed, () => MEASUREMENT_OPTIONS))
+      .map(([observable, options]) => ({ observable, options })),
   };
 }

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { coldStart } from '../../src/gauge/gauge-field.js';
 import { surveyLinks } from '../../src/gauge/link-checks.js';
 import { sweep } from '../../src/gauge/local-update.js';
-import { plaquette } from '../../src/gauge/wilson-action.js';
+import { plaquette } from '../../src/gauge/plaquettes.js';
 import { Seed } from '../../src/random/seed.js';
 import { BACKENDS, LATTICES, named, native, SMALL_LATTICES } from '../support/backends.js';
 import { deviation, expectClose, flatten, gaugeOn } from '../support/fields.js';

@@ -1,6 +1,6 @@
 import { it } from 'vitest';
 import { wilsonGaugeTerm } from '../../src/hmc/gauge-term.js';
-import { algebraField, drift } from '../../src/hmc/momenta.js';
+import { algebraField, drift } from '../../src/gauge/algebra.js';
 import { BACKENDS, LATTICES, named, onBothBackends, SMALL_LATTICES } from '../support/backends.js';
 import { expectClose, fieldFrom, flatten, gaugeOn } from '../support/fields.js';
 import { mul, total, trace } from '../support/plain-algebra.js';

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { wilsonGaugeTerm } from '../../src/hmc/gauge-term.js';
 import { integrate } from '../../src/hmc/integrator.js';
-import { algebraField, kineticEnergy } from '../../src/hmc/momenta.js';
+import { algebraField, kineticEnergy } from '../../src/gauge/algebra.js';
 import { scaleComponents } from '../../src/lattice/scale-components.js';
 import { fillNoise } from '../../src/lattice/site-random.js';
 import { Seed } from '../../src/random/seed.js';

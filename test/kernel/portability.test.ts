@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { WilsonOperator } from '../../src/dirac/wilson.js';
 import { hotStart } from '../../src/gauge/gauge-field.js';
 import { heatbathUpdate } from '../../src/gauge/local-update.js';
-import { plaquette } from '../../src/gauge/wilson-action.js';
+import { plaquette } from '../../src/gauge/plaquettes.js';
 import { solver } from '../../src/krylov/solver.js';
 import { Hierarchy } from '../../src/multigrid/hierarchy.js';
 import { multigridSettings } from '../../src/multigrid/settings.js';

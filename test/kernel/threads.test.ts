@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { WilsonOperator } from '../../src/dirac/wilson.js';
 import { hotStart } from '../../src/gauge/gauge-field.js';
 import { heatbathUpdate, metropolisUpdate } from '../../src/gauge/local-update.js';
-import { plaquette } from '../../src/gauge/wilson-action.js';
+import { plaquette } from '../../src/gauge/plaquettes.js';
 import { wilsonGaugeTerm } from '../../src/hmc/gauge-term.js';
 import { hmcUpdate } from '../../src/hmc/hmc.js';
 import { selectBackend } from '../../src/kernel/select-backend.js';

@@ -2,7 +2,7 @@
 import { expect } from 'vitest';
 import { coldStart } from '../../src/gauge/gauge-field.js';
 import { heatbathUpdate } from '../../src/gauge/local-update.js';
-import { plaquette } from '../../src/gauge/wilson-action.js';
+import { plaquette } from '../../src/gauge/plaquettes.js';
 import { Seed } from '../../src/random/seed.js';
 import { native } from './backends.js';
 import { range, total } from './plain-algebra.js';

@@ -1,5 +1,5 @@
 import { describe, it } from 'vitest';
-import { plaquette, wilsonAction } from '../../src/gauge/wilson-action.js';
+import { plaquette, wilsonAction } from '../../src/gauge/plaquettes.js';
 import { BACKENDS, LATTICES, named, onBothBackends, SMALL_LATTICES } from '../support/backends.js';
 import { expectClose, gaugeOn } from '../support/fields.js';
 import { phase } from '../support/plain-algebra.js';

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { surveyLinks } from '../../src/gauge/link-checks.js';
-import { drift, kineticEnergy } from '../../src/hmc/momenta.js';
+import { drift, kineticEnergy } from '../../src/gauge/algebra.js';
 import { BACKENDS, LATTICES, named, SMALL_LATTICES } from '../support/backends.js';
 import { expectClose, fieldFrom, flatten, gaugeOn } from '../support/fields.js';
 import { mul, total } from '../support/plain-algebra.js';

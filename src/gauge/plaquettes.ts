@@ -1,7 +1,4 @@
-/**
- * The Wilson gauge action S = β Σ_p (1 − Re tr U_p / N), each plaquette once. Wilson, "Confinement of quarks".
- * Its dependence on one link is −(β/N) Re tr U_μ(x) A_μ(x), with A the sum of the staples.
- */
+/** The 1×1 loops of the gauge action: their mean and their staples. Wilson, "Confinement of quarks". */
 import { memoize } from '../collections.js';
 import { accumulate } from '../kernel/control.js';
 import { Matrix } from '../kernel/matrix.js';
@@ -64,8 +61,4 @@ export function temporalPlaquette(u: GaugeField): number {
   const { volume, dimension } = u.layout.lattice;
   const time = dimension - 1;
   return plaquetteSum(u.layout)('all', { u, first: time })[0] / (volume * time * groupOf(u.layout).colours);
-}
-
-export function wilsonAction(u: GaugeField, beta: number): number {
-  return beta * plaquetteCount(u.layout) * (1 - plaquette(u));
 }

@@ -1,0 +1,45 @@
+/** The matrix M whose determinant pseudofermions stand for: D on all sites, or Ŝ on the even ones, with det D = det A_odd det Ŝ. */
+import { memoize } from '../collections.js';
+import { complex, ONE } from '../dense/complex.js';
+import type { LinearOperator, OperatorWithAdjoint } from '../krylov/space.js';
+import { copy, inSequence } from '../krylov/space.js';
+import type { Field } from '../lattice/field.js';
+import { schurComplement } from './odd-even.js';
+import type { WilsonOperator } from './wilson.js';
+
+export type MatrixRegion = 'even' | 'all';
+
+export const fermionMatrix = memoize((d: WilsonOperator, region: MatrixRegion): OperatorWithAdjoint<Field> => {
+  const [matrix, adjoint] = [d, d.adjoint()].map((operator) =>
+    region === 'all' ? operator : schurComplement(operator),
+  );
+  return { space: matrix.space, apply: matrix.apply, applyAdjoint: adjoint.apply };
+});
+
+/** M†M + σ, where σ is asked for at each application. */
+export function normalMatrix(d: WilsonOperator, region: MatrixRegion, shift = (): number => 0): LinearOperator<Field> {
+  const { space, apply } = unshiftedNormal(d, region);
+  return {
+    space,
+    apply(out, x) {
+      apply(out, x);
+      if (shift() !== 0) out.forEach((y, k) => space.combine(y, [ONE, complex(shift())], [y, x[k]]));
+    },
+  };
+}
+
+const unshiftedNormal = memoize((d: WilsonOperator, region: MatrixRegion): LinearOperator<Field> => {
+  const { space, apply, applyAdjoint } = fermionMatrix(d, region);
+  return { space, apply: inSequence(space, apply, applyAdjoint) };
+});
+
+/** The whole field that D takes to Mx on the region of x, and to zero elsewhere. With both sides so completed, δM is δD. */
+export function completed(d: WilsonOperator, whole: Field, x: Field): Field {
+  if (x.region === 'all') return x;
+  const odd = whole.half('odd');
+  copy(d.spaceOn('even'), whole.half('even'), x);
+  d.applyHopping([odd], [x]);
+  d.applyInverseSiteTerm([odd], [odd]);
+  copy(d.spaceOn('odd'), odd, odd, -1);
+  return whole;
+}

@@ -1,0 +1,106 @@
+/** What a chain's history says of it, and what in it should worry the user. */
+import { sum } from '../collections.js';
+import type { Estimate } from '../statistics/autocorrelation.js';
+import { estimateMean } from '../statistics/autocorrelation.js';
+import { formatWithError } from '../statistics/format.js';
+import type { HistoryRow } from './history.js';
+import { termColumn } from './history.js';
+
+/** Means for a trajectory. */
+export interface TermSummary {
+  readonly name: string;
+  readonly force: number;
+  readonly iterations: number;
+  readonly multigridIterations: number;
+}
+
+/** Over the updates after thermalisation. What they do not have is null. */
+export interface ChainSummary {
+  readonly acceptance: number | null;
+  readonly plaquette: Estimate | null;
+  /** Of the outermost time scale, in the last trajectory. */
+  readonly steps: number | null;
+  readonly expMinusDeltaH: Estimate | null;
+  readonly terms: TermSummary[];
+}
+
+const mean = (values: readonly number[]): number => sum(values) / values.length;
+
+/** An overflow would hide the very fault that this mean is there to show. */
+const MAX_EXPONENT = 300;
+
+export function summarise(rows: readonly HistoryRow[]): ChainSummary {
+  const last = rows.at(-1);
+  if (!last) return { acceptance: null, plaquette: null, steps: null, expMinusDeltaH: null, terms: [] };
+  const meanOf = (name: string, key: string): number =>
+    mean(rows.map(({ details }) => details[termColumn(name, key)] ?? 0));
+  const names = Object.keys(last.details).flatMap(
+    (column) => /^(.*)_force$/.exec(column)?.[1].replaceAll('_', '-') ?? [],
+  );
+  const weights = rows.flatMap(({ deltaH }) => (deltaH === undefined ? [] : Math.exp(Math.min(-deltaH, MAX_EXPONENT))));
+  return {
+    acceptance: mean(rows.map((row) => row.acceptance)),
+    plaquette: estimateMean(rows.map((row) => row.plaquette)),
+    steps: last.details.steps ?? null,
+    expMinusDeltaH: weights.length > 0 ? estimateMean(weights) : null,
+    terms: names.map((name) => ({
+      name,
+      force: meanOf(name, 'force'),
+      iterations: meanOf(name, 'iterations'),
+      multigridIterations: meanOf(name, 'multigrid-iterations'),
+    })),
+  };
+}
+
+const LOW_ACCEPTANCE = 0.5;
+/** The distribution of exp(−ΔH) is skewed, so that three standard errors are too often exceeded by chance. */
+const SIGMAS = 4;
+/** A sound solver's rounding gives at most the force's tolerance. */
+const LOST_REVERSIBILITY = 1e-5;
+const WINDOW = 100;
+const FEWEST_FOR_ERRORS = 20;
+
+/** Watches the trajectories of a run, and gives each kind of warning once. */
+export class HmcWatch {
+  private recent: HistoryRow[] = [];
+  private readonly given = new Set<string>();
+
+  constructor(
+    private readonly thermalize: number,
+    private readonly warn: (message: string) => void,
+  ) {}
+
+  private once(kind: string, message: string): void {
+    if (!this.given.has(kind)) this.warn(message);
+    this.given.add(kind);
+  }
+
+  observe(row: HistoryRow): void {
+    const { reversibility = 0 } = row.details;
+    if (reversibility > LOST_REVERSIBILITY) {
+      this.once(
+        'reversibility',
+        `trajectory ${row.update} is not reversible: the way back missed its start by ${reversibility.toExponential(1)}; resume with a smaller --force-tol or more --steps`,
+      );
+    }
+    if (row.update <= this.thermalize || this.recent.push(row) < WINDOW) return;
+    this.judge(summarise(this.recent), this.recent.length, ` ${WINDOW} trajectories up to ${row.update}`);
+    this.recent = [];
+  }
+
+  judge({ acceptance, steps, expMinusDeltaH }: ChainSummary, trajectories: number, which = ' trajectories'): void {
+    if (acceptance === null || expMinusDeltaH === null) return;
+    // A short run may fall below by chance.
+    if (acceptance < LOW_ACCEPTANCE - 0.5 / Math.sqrt(trajectories)) {
+      const percent = Math.round(100 * acceptance);
+      this.once('acceptance', `only ${percent} % of the${which} were accepted; resume with more --steps than ${steps}`);
+    }
+    const { mean: value, error } = expMinusDeltaH;
+    if (trajectories >= FEWEST_FOR_ERRORS && Math.abs(value - 1) > SIGMAS * (error ?? Infinity)) {
+      this.once(
+        'equilibrium',
+        `the mean of exp(−ΔH) over the${which} is ${formatWithError(value, error)}, not 1; the chain may need a longer --thermalize, more --steps or a smaller --tol`,
+      );
+    }
+  }
+}

@@ -1,0 +1,114 @@
+/** Runs the updates of a chain on a gauge field, and gives each its row of the history. */
+import { sum, tabulate } from '../collections.js';
+import { emptyGaugeField, groupOf } from '../gauge/gauge-field.js';
+import type { GaugeField } from '../gauge/gauge-field.js';
+import { heatbathUpdate, metropolisUpdate } from '../gauge/local-update.js';
+import { plaquette } from '../gauge/plaquettes.js';
+import { rectangle } from '../gauge/rectangles.js';
+import { geometricCharge } from '../gauge/topology.js';
+import type { ActionTerm } from '../hmc/action-term.js';
+import { gaugeTerm } from '../hmc/gauge-term.js';
+import { hmcTrajectory } from '../hmc/hmc.js';
+import { StepTuner } from '../hmc/step-tuner.js';
+import { tryWinding } from '../hmc/winding.js';
+import { Seed } from '../random/seed.js';
+import type { Chain, HmcChain } from './chain.js';
+import type { HistoryRow } from './history.js';
+import { termColumn } from './history.js';
+import { actionOf } from './hmc-action.js';
+import { STARTS } from './option-types.js';
+
+type Outcome = Pick<HistoryRow, 'acceptance' | 'deltaH' | 'details'>;
+
+interface Algorithm {
+  readonly terms: readonly ActionTerm[];
+  run(n: number, seed: Seed): Outcome;
+  /** Once they are tuned and frozen. */
+  tunedSteps(): number | undefined;
+}
+
+export interface Updater extends Pick<Algorithm, 'tunedSteps'> {
+  /** Update number n, counted from 1. If it throws, the links are as they were. */
+  run(n: number): HistoryRow;
+}
+
+const figure = (value: number): number => (Number.isInteger(value) ? value : Number(value.toPrecision(4)));
+
+function hmc(chain: HmcChain, u: GaugeField, past: readonly HistoryRow[]): Algorithm {
+  const [action, { tau, integrator, thermalize, reversibilityEvery }] = [actionOf(chain, u), chain];
+  const freedoms = u.layout.lattice.volume * chain.lattice.length * groupOf(u.layout).generators.length;
+  const tuner = new StepTuner({ integrator: integrator[0], tau, freedoms, trajectories: thermalize });
+  for (const { deltaH = 0, details } of past) tuner.observe(details.steps ?? 1, deltaH);
+  return {
+    terms: action.map(({ term }) => term),
+    tunedSteps: () => (chain.steps[0] === 'auto' && tuner.isFrozen ? tuner.steps : undefined),
+    run(n, seed) {
+      const scales = chain.steps.map((steps, k) => ({
+        integrator: integrator[k],
+        steps: steps === 'auto' ? tuner.steps : steps,
+        terms: action.filter(({ scale }) => scale === k + 1).map(({ term }) => term),
+      }));
+      const { acceptance, deltaH, reversibility, terms } = hmcTrajectory(u, { tau, scales }, seed, {
+        alwaysAccept: STARTS.includes(chain.start) && n <= thermalize / 2,
+        checkReversibility: n % reversibilityEvery === 0,
+      });
+      const [{ steps }] = scales;
+      tuner.observe(steps, deltaH);
+      const reports = action.flatMap(({ name, term }) =>
+        Object.entries(terms.get(term) ?? {}).map(([key, value]): [string, number] => [
+          termColumn(name, key),
+          figure(value),
+        ]),
+      );
+      const details = { steps, reversibility: reversibility && figure(reversibility), ...Object.fromEntries(reports) };
+      return { acceptance, deltaH, details };
+    },
+  };
+}
+
+function algorithmOf(chain: Chain, u: GaugeField, past: readonly HistoryRow[]): Algorithm {
+  if (chain.update === 'hmc') return hmc(chain, u, past);
+  const update =
+    chain.update === 'heatbath' ? heatbathUpdate(chain, chain.overrelax) : metropolisUpdate(chain, chain.hits);
+  return {
+    terms: [gaugeTerm(chain)],
+    run: (_, seed) => ({ ...update(u, seed), details: {} }),
+    tunedSteps: () => undefined,
+  };
+}
+
+/** Windings follow the algorithm's own update. */
+function withWindings(algorithm: Algorithm, { windings = 0, windingStages = 1 }: Chain, u: GaugeField): Algorithm {
+  const start = emptyGaugeField(u.layout);
+  return {
+    ...algorithm,
+    run(n, seed) {
+      start.data.set(u.data);
+      try {
+        const outcome = algorithm.run(n, seed);
+        const accepted = tabulate(windings, (k) =>
+          tryWinding(u, algorithm.terms, windingStages, seed.for('winding', k)),
+        );
+        const topology = { charge: geometricCharge(u), accepted_windings: sum(accepted.map(Number)) };
+        return { ...outcome, details: { ...topology, ...outcome.details } };
+      } catch (error) {
+        u.data.set(start.data);
+        throw error;
+      }
+    },
+  };
+}
+
+/** `past` are the rows of the thermalisation so far. */
+export function updaterOf(chain: Chain, u: GaugeField, past: readonly HistoryRow[]): Updater {
+  const plain = algorithmOf(chain, u, past);
+  const algorithm = chain.group === 'u1' ? withWindings(plain, chain, u) : plain;
+  return {
+    tunedSteps: () => algorithm.tunedSteps(),
+    run(update) {
+      const { details, ...outcome } = algorithm.run(update, Seed.of(chain.seed).for('update', update));
+      const loops = chain.c1 === 0 ? {} : { rectangle: rectangle(u) };
+      return { update, plaquette: plaquette(u), ...outcome, details: { ...loops, ...details } };
+    },
+  };
+}
