@@ -34,17 +34,25 @@ export function batches(first: number, end: number, size: number): number[][] {
   );
 }
 
-/** Caches `build` for as long as its first argument lives. The other arguments are compared as JSON. */
+interface Cache<T> {
+  value?: T;
+  readonly byNextArgument: Map<unknown, Cache<T>>;
+}
+
+/** Caches `build` for as long as its first argument lives. Of the other arguments, objects are compared as JSON. */
 export function memoize<Owner extends object, Rest extends unknown[], T>(
   build: (owner: Owner, ...rest: Rest) => T,
 ): (owner: Owner, ...rest: Rest) => T {
-  const caches = new WeakMap<Owner, Map<string, T>>();
+  const caches = new WeakMap<Owner, Cache<T>>();
   return (owner, ...rest) => {
-    let cache = caches.get(owner);
-    if (!cache) caches.set(owner, (cache = new Map<string, T>()));
-    const key = rest.length === 0 ? '' : JSON.stringify(rest);
-    let value = cache.get(key);
-    if (value === undefined) cache.set(key, (value = build(owner, ...rest)));
-    return value;
+    let cache: Cache<T> | undefined = caches.get(owner);
+    if (!cache) caches.set(owner, (cache = { byNextArgument: new Map() }));
+    for (const argument of rest) {
+      const key = typeof argument === 'object' ? JSON.stringify(argument) : argument;
+      const { byNextArgument }: Cache<T> = cache;
+      cache = byNextArgument.get(key);
+      if (!cache) byNextArgument.set(key, (cache = { byNextArgument: new Map() }));
+    }
+    return (cache.value ??= build(owner, ...rest));
   };
 }

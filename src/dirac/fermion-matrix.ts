@@ -5,6 +5,7 @@ import type { LinearOperator, OperatorWithAdjoint } from '../krylov/space.js';
 import { copy, inSequence } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import { schurComplement } from './odd-even.js';
+import { eliminate } from './schur-kernels.js';
 import type { WilsonOperator } from './wilson.js';
 
 export type MatrixRegion = 'even' | 'all';
@@ -36,10 +37,7 @@ const unshiftedNormal = memoize((d: WilsonOperator, region: MatrixRegion): Linea
 /** The whole field that D takes to Mx on the region of x, and to zero elsewhere. With both sides so completed, δM is δD. */
 export function completed(d: WilsonOperator, whole: Field, x: Field): Field {
   if (x.region === 'all') return x;
-  const odd = whole.half('odd');
   copy(d.spaceOn('even'), whole.half('even'), x);
-  d.applyHopping([odd], [x]);
-  d.applyInverseSiteTerm([odd], [odd]);
-  copy(d.spaceOn('odd'), odd, odd, -1);
+  eliminate(whole.half('odd'), x, d);
   return whole;
 }

@@ -9,7 +9,7 @@ import { withThirdRow } from '../gauge/group.js';
 import { loop } from '../kernel/control.js';
 import { Matrix } from '../kernel/matrix.js';
 import type { Parameter } from '../kernel/parameters.js';
-import { bundle, derived, real, viewed } from '../kernel/parameters.js';
+import { bundle, real, viewed } from '../kernel/parameters.js';
 import { Real } from '../kernel/values.js';
 import { Field } from '../lattice/field.js';
 import type { Layout } from '../lattice/layout.js';
@@ -43,16 +43,13 @@ export function hoppingLinksOn(layout: Layout, storage: LinkStorage): Parameter<
     rows: fieldOf(storedShape(layout, storage), dimension),
     timeFactors: fieldOf(Real.of(0), 2),
   });
-  return viewed(
-    derived(fields, (links: HoppingLinks) => links),
-    ({ rows, timeFactors }) => ({
-      link(x, mu, upcoming) {
-        const stored = rows.at(x, mu, upcoming);
-        return stored.rows < stored.columns ? withThirdRow(stored) : stored;
-      },
-      factor: (x, direction) => (direction >> 1 === dimension - 1 ? timeFactors.at(x, direction % 2) : Real.of(-0.5)),
-    }),
-  );
+  return viewed(fields, ({ rows, timeFactors }) => ({
+    link(x, mu, upcoming) {
+      const stored = rows.at(x, mu, upcoming);
+      return stored.rows < stored.columns ? withThirdRow(stored) : stored;
+    },
+    factor: (x, direction) => (direction >> 1 === dimension - 1 ? timeFactors.at(x, direction % 2) : Real.of(-0.5)),
+  }));
 }
 
 const prepareKernel = memoize((layout: Layout, storage: LinkStorage) => {

@@ -25,9 +25,11 @@ export function twoHops(d: Stencil): Apply<Field> {
 }
 
 export function schurComplement(d: Stencil): LinearOperator<Field> {
+  const space = d.spaceOn('even');
+  if (d.fusedSchur) return { space, apply: d.fusedSchur() };
   const hops = twoHops(d);
   return {
-    space: d.spaceOn('even'),
+    space,
     apply(out, x) {
       hops(out, x);
       d.applySiteTerm(out, x, -1, out);

@@ -11,7 +11,7 @@ import type { Composite } from '../kernel/control.js';
 import { invertInPlace } from '../kernel/invert.js';
 import { Matrix } from '../kernel/matrix.js';
 import type { Parameter } from '../kernel/parameters.js';
-import { bundle, complex, derived, localArray, real, viewed } from '../kernel/parameters.js';
+import { bundle, complex, localArray, real, viewed } from '../kernel/parameters.js';
 import { Real } from '../kernel/values.js';
 import { countWork } from '../krylov/work.js';
 import { Field } from '../lattice/field.js';
@@ -68,7 +68,7 @@ export function blockField(layout: Layout, form: Form): Field {
 
 /** Gives a formula the whole matrix of each chirality. */
 function matricesOn(layout: Layout, form: Form): Parameter<SiteTerm, (x: Site, chirality: number) => Matrix> {
-  const stored = derived(bundle({ blocks: blocksOn(layout, form), shift: complex }), (term: SiteTerm) => term);
+  const stored = bundle({ blocks: blocksOn(layout, form), shift: complex });
   return viewed(stored, ({ blocks, shift }) => (x, chirality) => {
     const { matrix } = blocks.at(x, chirality);
     return matrix.addScaled(chirality === 0 ? shift : shift.conj(), Matrix.identity(matrix.rows));

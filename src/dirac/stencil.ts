@@ -1,5 +1,5 @@
 /** A nearest-neighbour operator D = A + H, with A on the site and H between sites: the Dirac operator on any level. */
-import type { Batch, LinearOperator, VectorSpace } from '../krylov/space.js';
+import type { Apply, Batch, LinearOperator, VectorSpace } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import type { Layout, Region } from '../lattice/layout.js';
 
@@ -22,6 +22,8 @@ export abstract class Stencil implements LinearOperator<Field> {
   /** out = Ax + factor·y, where any of the fields may be the same. */
   abstract applySiteTerm(out: Fields, x: Fields, factor: number, y: Fields): void;
   abstract applyInverseSiteTerm(out: Fields, x: Fields): void;
+  /** A − H A⁻¹ H on the even sites, where that has a faster way than through the methods above. */
+  fusedSchur?(): Apply<Field>;
   /** The sign of γ₅ on each real component. */
   abstract chiralSigns(): Float64Array;
   protected abstract copyIn(layout: Layout): Stencil;

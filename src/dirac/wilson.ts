@@ -9,7 +9,7 @@ import { complex } from '../dense/complex.js';
 import { InputError, RunError } from '../errors.js';
 import { planeFields } from '../gauge/field-strength.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
-import type { VectorSpace } from '../krylov/space.js';
+import type { Apply, VectorSpace } from '../krylov/space.js';
 import { countWork } from '../krylov/work.js';
 import { batchKernel, fieldsOf } from '../lattice/batch.js';
 import type { Field } from '../lattice/field.js';
@@ -20,6 +20,7 @@ import { setCloverBlocks } from './clover.js';
 import { addHops, applyHopping, hoppingFlops } from './hopping.js';
 import type { Boundary, HoppingLinks, LinkStorage } from './hopping-links.js';
 import { hoppingLinks, hoppingLinksIn, hoppingLinksOn, setHoppingLinks } from './hopping-links.js';
+import { eliminate, reduce } from './schur-kernels.js';
 import type { Form, InverseSiteTerm, SiteTerm } from './site-term.js';
 import { applySiteTerm, blockField, invertSiteTerm, siteTermFlops, siteTermIn, siteTermOn } from './site-term.js';
 import { spinorComponents, zeroSpinor } from './spin.js';
@@ -66,7 +67,7 @@ export class WilsonOperator extends Stencil {
     private readonly fullLinks: HoppingLinks | undefined,
     readonly siteTerm: SiteTerm,
     readonly inverseSiteTerm: InverseSiteTerm,
-    private readonly isAdjoint = false,
+    readonly isAdjoint = false,
   ) {
     super(links.rows.layout);
   }
@@ -142,6 +143,17 @@ export class WilsonOperator extends Stencil {
     outs.forEach((out, k) =>
       applySiteTerm(this.inverseSiteTerm, this.isAdjoint, { out, psi: x[k], factor: 0, phi: x[k] }),
     );
+  }
+
+  override fusedSchur(): Apply<Field> {
+    const odd = this.spaceOn('odd').create();
+    return (outs, xs) => {
+      outs.forEach((out, k) => {
+        eliminate(odd, xs[k], this);
+        reduce(out, xs[k], odd, this);
+      });
+      countWork(outs.length * this.flops);
+    };
   }
 
   chiralSigns(): Float64Array {

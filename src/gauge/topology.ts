@@ -50,7 +50,9 @@ export const unitWinding = memoize((layout: Layout): AlgebraField => {
   const [laplacian, { volume }] = [minusLaplacian(layout), layout.lattice];
   const [potential, density] = [new Field(layout, 2), new Field(layout, 2)];
   for (let site = 0; site < volume; site++) density.set(site, 0, 2 * Math.PI * (1 / volume - Number(site === 0)));
-  requireConverged(solver(laplacian, hermitianCg<Field>, { tolerance: 1e-11, maxIterations: volume })([potential], [density]));
+  requireConverged(
+    solver(laplacian, hermitianCg<Field>, { tolerance: 1e-11, maxIterations: volume })([potential], [density]),
+  );
 
   const angles = algebraField(layout);
   siteKernel('curl', layout, { out: fieldOf(Real.of(0), 2), g: fieldOf(Cx.zero) }, (x, { out, g }) => {

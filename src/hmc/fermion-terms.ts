@@ -42,8 +42,15 @@ const workspace = memoize((d: WilsonOperator, region: MatrixRegion) => {
 /**
  * φ must have the covariance 1/f(N) = g₀ + g₁ N + Σ t_k N / (N + ν_k), in which nothing is negative. So it is a sum of
  * independent fields, the last ones being (N + ν)⁻¹ M† (M η + √ν η′). This needs no Hermitian square root of N.
+ * Returns φ† f(N) φ where the noise tells it.
  */
-function drawPseudofermion(phi: Field, f: Rational, { d, region }: SeaQuark, solver: NormalSolver, seed: Seed): void {
+function drawPseudofermion(
+  phi: Field,
+  f: Rational,
+  { d, region }: SeaQuark,
+  solver: NormalSolver,
+  seed: Seed,
+): number | undefined {
   const [{ space, apply, applyAdjoint }, [noise, image, part]] = [fermionMatrix(d, region), workspace(d, region).parts];
   let draws = 0;
   /** Has twice the variance of a unit complex Gaussian. */
@@ -54,6 +61,7 @@ function drawPseudofermion(phi: Field, f: Rational, { d, region }: SeaQuark, sol
   if (f.poles.length > f.zeros.length) {
     applyAdjoint([part], [eta()]);
     addScaled(space, phi, complex(amplitude(1 / f.factor)), part);
+    if (f.poles[0] === 0) return norm2(space, noise) / 2;
   }
   residues(reciprocal(f)).forEach((residue, k) => {
     const shift = f.zeros[k];
@@ -63,6 +71,7 @@ function drawPseudofermion(phi: Field, f: Rational, { d, region }: SeaQuark, sol
     solver.solve([part], [shift], noise, 'action');
     addScaled(space, phi, complex(amplitude(-residue / shift)), part);
   });
+  return undefined;
 }
 
 function pseudofermionTerm(quark: SeaQuark, f: Rational, flavours: number, solver: NormalSolver): ActionTerm {
@@ -71,17 +80,21 @@ function pseudofermionTerm(quark: SeaQuark, f: Rational, flavours: number, solve
   const [phi, solutions] = [space.create(), f.poles.map(() => space.create())];
   const constant = f.zeros.length === f.poles.length ? f.factor : 0;
   const oddFlavours = region === 'even' ? flavours : 0;
+  let drawn: { moves: number; action: number | undefined } | undefined;
+  const solvedAction = (): number => {
+    solver.solve(solutions, f.poles, phi, 'action');
+    return constant * norm2(space, phi) + sum(solutions.map((x, k) => weights[k] * dot(space, phi, x).re));
+  };
   return {
     refresh(u, seed) {
       d.moveTo(u);
       solver.restart(seed.for('solver'));
-      drawPseudofermion(phi, f, quark, solver, seed.for('field'));
+      drawn = { moves: d.moves, action: drawPseudofermion(phi, f, quark, solver, seed.for('field')) };
     },
     energy(u) {
       d.moveTo(u);
-      solver.solve(solutions, f.poles, phi, 'action');
-      const fractions = sum(solutions.map((x, k) => weights[k] * dot(space, phi, x).re));
-      return constant * norm2(space, phi) + fractions - oddFlavours * d.inverseSiteTerm.logDeterminant.odd;
+      const known = drawn?.moves === d.moves ? drawn.action : undefined;
+      return (known ?? solvedAction()) - oddFlavours * d.inverseSiteTerm.logDeterminant.odd;
     },
     addForce(momenta, u, step) {
       d.moveTo(u);

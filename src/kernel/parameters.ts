@@ -1,4 +1,5 @@
 /** The kinds of argument that a kernel can take. Other folders compose their own (fields, say) from these. */
+import { compileFunction } from 'node:vm';
 import { tabulate } from '../collections.js';
 import type { Argument, Backend, RealArray } from './backend.js';
 import { Cx } from './complex.js';
@@ -13,7 +14,7 @@ import { Int, Real } from './values.js';
 export interface Parameter<Host, Traced> {
   declare(): Traced;
   /** Appends one argument for each slot that `declare` made, in the same order. */
-  pack(value: Host, args: Argument[], backend: Backend): void;
+  pack(this: void, value: Host, args: Argument[], backend: Backend): void;
 }
 
 export type Signature = Record<string, Parameter<never, unknown>>;
@@ -63,14 +64,27 @@ export const arrays: Parameter<readonly RealArray[], (k: Int) => Pointer> = {
   pack: passThrough,
 };
 
+/** A loop over the members, shared by all signatures, would take longer than a small kernel itself. */
+function packerOf<S extends Signature>(signature: S): Parameter<HostValues<S>, unknown>['pack'] {
+  const calls = Object.keys(signature).map((key, k) => `pack${k}(values[${JSON.stringify(key)}], args, backend);`);
+  const source = `return (values, args, backend) => { ${calls.join(' ')} };`;
+  const build = compileFunction(
+    source,
+    calls.map((_, k) => `pack${k}`),
+  );
+  return Reflect.apply(
+    build,
+    undefined,
+    Object.values(signature).map(({ pack }) => pack),
+  ) as Parameter<unknown, unknown>['pack'];
+}
+
 /** Several parameters passed as one object. */
 export function bundle<S extends Signature>(signature: S): Parameter<HostValues<S>, TracedValues<S>> {
   const members = Object.entries(signature);
   return {
     declare: () => Object.fromEntries(members.map(([key, member]) => [key, member.declare()])) as TracedValues<S>,
-    pack(values, args, backend) {
-      for (const [key, member] of members) member.pack(values[key], args, backend);
-    },
+    pack: packerOf(signature),
   };
 }
 
@@ -92,9 +106,10 @@ export function derived<Host, Raw, Traced>(
   parameter: Parameter<Raw, Traced>,
   derive: (value: Host) => Raw,
 ): Parameter<Host, Traced> {
+  const { pack } = parameter;
   return {
     declare: () => parameter.declare(),
-    pack: (value, args, backend) => parameter.pack(derive(value), args, backend),
+    pack: (value, args, backend) => pack(derive(value), args, backend),
   };
 }
 
@@ -103,7 +118,7 @@ export function viewed<Host, Raw, Traced>(
   parameter: Parameter<Host, Raw>,
   view: (raw: Raw) => Traced,
 ): Parameter<Host, Traced> {
-  return { declare: () => view(parameter.declare()), pack: (...call) => parameter.pack(...call) };
+  return { declare: () => view(parameter.declare()), pack: parameter.pack };
 }
 
 /** Memory private to the item at work, with undefined contents. The caller passes a number of records of this many vectors. */

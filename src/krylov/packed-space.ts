@@ -16,8 +16,13 @@ export interface PackedVector {
 }
 
 function runsOf(run: number): parameter.Parameter<PackedVector, (i: Int) => Planar> {
-  const runs = parameter.viewed(parameter.reals(), (start) => (i: Int) => new Planar(start, run).next(i));
-  return parameter.derived(runs, (v) => v.data);
+  const vector = parameter.bundle({ data: parameter.reals() });
+  return parameter.viewed(
+    vector,
+    ({ data }) =>
+      (i: Int) =>
+        new Planar(data, run).next(i),
+  );
 }
 
 const combineKernel = memoize((backend: Backend, precision: Precision, run: number, terms: number) =>

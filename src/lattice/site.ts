@@ -1,11 +1,11 @@
 /** Sites and fields as a kernel's formula sees them. Every step to a neighbour, and every lattice sum, starts here. */
 import type { Composite } from '../kernel/control.js';
 import { variable, when } from '../kernel/control.js';
-import type { Summands, Target } from '../kernel/kernel.js';
+import type { Summands } from '../kernel/kernel.js';
 import { kernel } from '../kernel/kernel.js';
 import type { Pointer } from '../kernel/memory.js';
 import type { HostValues, Parameter, Signature, TracedValues } from '../kernel/parameters.js';
-import { bundle, derived, int, ints, reals, viewed } from '../kernel/parameters.js';
+import { bundle, int, ints, reals, viewed } from '../kernel/parameters.js';
 import type { IntLike, Word } from '../kernel/values.js';
 import { Int } from '../kernel/values.js';
 import type { Field } from './field.js';
@@ -13,6 +13,8 @@ import type { Layout, Region } from './layout.js';
 
 interface Tables {
   readonly layout: Layout;
+  /** 1, or −1 in a sweep that runs backwards. */
+  readonly heading: number;
   readonly neighbours: Pointer;
   readonly laneAddition: Pointer;
   readonly siteInSlot: Pointer;
@@ -53,7 +55,7 @@ export class Site {
 
   /** The cell after this one, which a sweep visits next. It is good for prefetching only, and may lie past the end. */
   next(): Site {
-    return new Site(this.tables, this.cell.add(1));
+    return new Site(this.tables, this.cell.add(this.tables.heading));
   }
 
   /** The same sites in their stored order. Good as a neighbour only where no step leaves its lane, as inside a block. */
@@ -81,9 +83,9 @@ export class Site {
 }
 
 /** Gives a formula the site of any cell. */
-export function sitesOf(layout: Layout): Parameter<Layout, (cell: Int) => Site> {
+export function sitesOf(layout: Layout, heading = 1): Parameter<Layout, (cell: Int) => Site> {
   const tables = bundle({ neighbours: ints, laneAddition: ints, siteInSlot: ints });
-  return viewed(tables, (pointers) => (cell) => new Site({ layout, ...pointers }, cell));
+  return viewed(tables, (pointers) => (cell) => new Site({ layout, heading, ...pointers }, cell));
 }
 
 /** A field that holds one or more values of one shape on each site. */
@@ -114,9 +116,9 @@ export class FieldView<T extends Composite<T>> {
 }
 
 /** Where cell 0 of a field would begin, were the field whole. */
-export const fieldOrigin: Parameter<Field, Pointer> = derived(
-  viewed(bundle({ data: reals(), missing: int }), ({ data, missing }) => data.plus(Int.of(0).sub(missing))),
-  ({ data, missingElements }: Field) => ({ data, missing: missingElements }),
+export const fieldOrigin: Parameter<Field, Pointer> = viewed(
+  bundle({ data: reals(), missingElements: int }),
+  ({ data, missingElements }) => data.plus(Int.of(0).sub(missingElements)),
 );
 
 export function fieldOf<T extends Composite<T>>(shape: T, count = 1): Parameter<Field, FieldView<T>> {
@@ -126,15 +128,32 @@ export function fieldOf<T extends Composite<T>>(shape: T, count = 1): Parameter<
 /** Runs over a region, and returns the lattice sums of what the formula returns. */
 export type SiteKernel<S extends Signature> = (region: Region, args: HostValues<S>) => Float64Array;
 
+/**
+ * A whole lattice is swept with its parities in turn, cell by cell, so that neighbours meet in the cache and each thread
+ * has a slab. `backwards` is for the odd sites alone.
+ */
 export function siteKernel<S extends Signature>(
   name: string,
   layout: Layout,
   signature: S,
   formula: (x: Site, args: TracedValues<S>) => Summands,
-  target: Target = layout,
+  { backwards = false } = {},
 ): SiteKernel<S> {
-  const run = kernel(name, target, { siteOf: sitesOf(layout), first: int, args: bundle(signature) }, (i, traced) =>
-    formula(traced.siteOf(traced.first.add(i)), traced.args),
+  const heading = backwards ? -1 : 1;
+  const whole = { siteOf: sitesOf(layout, heading), first: int, perPair: int, second: int, args: bundle(signature) };
+  const run = kernel(name, layout, whole, (i, { siteOf, first, perPair, second, args }) =>
+    formula(siteOf(first.add(i.div(2).mul(perPair)).add(i.mod(2).mul(second))), args),
   );
-  return (region, args) => run(layout.cellCount(region), { siteOf: layout, first: layout.firstCell(region), args });
+  return (region, args) => {
+    const count = layout.cellCount(region);
+    const inTurn = region === 'all' && count === 2 * layout.evenCells;
+    const first = layout.firstCell(region) + (backwards ? count - 1 : 0);
+    return run(count, {
+      siteOf: layout,
+      first,
+      perPair: inTurn ? 1 : 2 * heading,
+      second: inTurn ? count / 2 : heading,
+      args,
+    });
+  };
 }
