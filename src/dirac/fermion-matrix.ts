@@ -5,7 +5,6 @@ import type { LinearOperator, OperatorWithAdjoint } from '../krylov/space.js';
 import { copy, inSequence } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import { schurComplement } from './odd-even.js';
-import { eliminate } from './schur-kernels.js';
 import type { WilsonOperator } from './wilson.js';
 
 export type MatrixRegion = 'even' | 'all';
@@ -18,26 +17,25 @@ export const fermionMatrix = memoize((d: WilsonOperator, region: MatrixRegion): 
 });
 
 /** M†M + σ, where σ is asked for at each application. */
-export function normalMatrix(d: WilsonOperator, region: MatrixRegion, shift = (): number => 0): LinearOperator<Field> {
-  const { space, apply } = unshiftedNormal(d, region);
+export function normalOf(m: OperatorWithAdjoint<Field>, shift = (): number => 0): LinearOperator<Field> {
+  const [{ space }, product] = [m, productOf(m)];
   return {
     space,
     apply(out, x) {
-      apply(out, x);
+      product(out, x);
       if (shift() !== 0) out.forEach((y, k) => space.combine(y, [ONE, complex(shift())], [y, x[k]]));
     },
   };
 }
 
-const unshiftedNormal = memoize((d: WilsonOperator, region: MatrixRegion): LinearOperator<Field> => {
-  const { space, apply, applyAdjoint } = fermionMatrix(d, region);
-  return { space, apply: inSequence(space, apply, applyAdjoint) };
-});
+const productOf = memoize(({ space, apply, applyAdjoint }: OperatorWithAdjoint<Field>) =>
+  inSequence(space, apply, applyAdjoint),
+);
 
 /** The whole field that D takes to Mx on the region of x, and to zero elsewhere. With both sides so completed, δM is δD. */
 export function completed(d: WilsonOperator, whole: Field, x: Field): Field {
   if (x.region === 'all') return x;
   copy(d.spaceOn('even'), whole.half('even'), x);
-  eliminate(whole.half('odd'), x, d);
+  d.eliminate(whole.half('odd'), x);
   return whole;
 }

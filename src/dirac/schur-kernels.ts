@@ -1,4 +1,4 @@
-/** The two passes of Ŝ = A − H A⁻¹ H for the Wilson operator, each with its site term fused into the hops. */
+/** The passes that make up Ŝ = A − H A⁻¹ H for the Wilson operator, each with a site term fused into the hops. */
 import { memoize } from '../collections.js';
 import type { Field } from '../lattice/field.js';
 import type { Layout } from '../lattice/layout.js';
@@ -10,52 +10,37 @@ import type { Form, SiteTerm } from './site-term.js';
 import { siteTermOn } from './site-term.js';
 import { spinorsOn, zeroSpinor } from './spin.js';
 
-/** Runs backwards, so that each pass begins with the links that the other has left in the cache. */
-const eliminateKernel = memoize((layout: Layout, form: Form, adjoint: boolean) => {
-  const spinors = spinorsOn(layout);
-  const signature = {
-    odd: spinors,
-    x: spinors,
-    u: hoppingLinksOn(layout, 'compact'),
-    inverse: siteTermOn(layout, form, adjoint),
-  };
-  return siteKernel(
-    'eliminate',
-    layout,
-    signature,
-    (site, { odd, x, u, inverse }) =>
-      odd.set(site, inverse(site, addHops(zeroSpinor(layout), site, { u, psi: (y) => x.at(y), adjoint })).scale(-1)),
-    { backwards: true },
-  );
-});
+/** With the site term B: out = −B H y, out = B x + H y, and out = x + B H y. */
+type Pass = 'eliminate' | 'reduce' | 'reduce_scaled';
 
-const reduceKernel = memoize((layout: Layout, form: Form, adjoint: boolean) => {
+const passKernel = memoize((layout: Layout, pass: Pass, form: Form, adjoint: boolean) => {
   const spinors = spinorsOn(layout);
   const signature = {
     out: spinors,
     x: spinors,
-    odd: spinors,
-    u: hoppingLinksOn(layout, 'compact'),
-    a: siteTermOn(layout, form, adjoint),
+    y: spinors,
+    links: hoppingLinksOn(layout, 'compact'),
+    term: siteTermOn(layout, form, adjoint),
   };
-  return siteKernel('reduce', layout, signature, (site, { out, x, odd, u, a }) =>
-    out.set(site, addHops(a(site, x.at(site)), site, { u, psi: (y) => odd.at(y), adjoint })),
+  return siteKernel(
+    pass,
+    layout,
+    signature,
+    (site, { out, x, y, links, term }) => {
+      const start = pass === 'reduce' ? term(site, x.at(site)) : zeroSpinor(layout);
+      const hops = addHops(start, site, { u: links, psi: (neighbour) => y.at(neighbour), adjoint });
+      if (pass === 'reduce') out.set(site, hops);
+      else out.set(site, pass === 'eliminate' ? term(site, hops).scale(-1) : term(site, hops).add(x.at(site)));
+    },
+    // So each pass begins with the links that the one before has left in the cache.
+    { backwards: pass === 'eliminate' },
   );
 });
 
-export interface WilsonParts {
-  readonly links: HoppingLinks;
-  readonly siteTerm: SiteTerm;
-  readonly inverseSiteTerm: SiteTerm;
-  readonly isAdjoint: boolean;
-}
-
-/** odd = −A⁻¹ H x, for x on the even sites. */
-export function eliminate(odd: Field, x: Field, { links: u, inverseSiteTerm: inverse, isAdjoint }: WilsonParts): void {
-  eliminateKernel(x.layout, inverse.form, isAdjoint)('odd', { odd, x, u, inverse });
-}
-
-/** out = A x + H odd. */
-export function reduce(out: Field, x: Field, odd: Field, { links: u, siteTerm: a, isAdjoint }: WilsonParts): void {
-  reduceKernel(x.layout, a.form, isAdjoint)('even', { out, x, odd, u, a });
+export function schurPass(
+  pass: Pass,
+  adjoint: boolean,
+  args: { out: Field; x: Field; y: Field; links: HoppingLinks; term: SiteTerm },
+): void {
+  passKernel(args.out.layout, pass, args.term.form, adjoint)(args.out.region, args);
 }

@@ -20,7 +20,7 @@ import { setCloverBlocks } from './clover.js';
 import { addHops, applyHopping, hoppingFlops } from './hopping.js';
 import type { Boundary, HoppingLinks, LinkStorage } from './hopping-links.js';
 import { hoppingLinks, hoppingLinksIn, hoppingLinksOn, setHoppingLinks } from './hopping-links.js';
-import { eliminate, reduce } from './schur-kernels.js';
+import { schurPass } from './schur-kernels.js';
 import type { Form, InverseSiteTerm, SiteTerm } from './site-term.js';
 import { applySiteTerm, blockField, invertSiteTerm, siteTermFlops, siteTermIn, siteTermOn } from './site-term.js';
 import { spinorComponents, zeroSpinor } from './spin.js';
@@ -67,7 +67,7 @@ export class WilsonOperator extends Stencil {
     private readonly fullLinks: HoppingLinks | undefined,
     readonly siteTerm: SiteTerm,
     readonly inverseSiteTerm: InverseSiteTerm,
-    readonly isAdjoint = false,
+    private readonly isAdjoint = false,
   ) {
     super(links.rows.layout);
   }
@@ -145,12 +145,21 @@ export class WilsonOperator extends Stencil {
     );
   }
 
-  override fusedSchur(): Apply<Field> {
-    const odd = this.spaceOn('odd').create();
+  /** odd = −A⁻¹ H x, for x on the even sites. */
+  eliminate(odd: Field, x: Field): void {
+    schurPass('eliminate', this.isAdjoint, { out: odd, x, y: x, links: this.links, term: this.inverseSiteTerm });
+  }
+
+  /** If `scaled`, it is A⁻¹Ŝ. */
+  override fusedSchur(scaled = false): Apply<Field> {
+    const [odd, { links, isAdjoint }] = [this.spaceOn('odd').create(), this];
+    const [pass, term] = scaled
+      ? (['reduce_scaled', this.inverseSiteTerm] as const)
+      : (['reduce', this.siteTerm] as const);
     return (outs, xs) => {
       outs.forEach((out, k) => {
-        eliminate(odd, xs[k], this);
-        reduce(out, xs[k], odd, this);
+        this.eliminate(odd, xs[k]);
+        schurPass(pass, isAdjoint, { out, x: xs[k], y: odd, links, term });
       });
       countWork(outs.length * this.flops);
     };

@@ -6,7 +6,7 @@
  * dynamical fermion computations using the rational hybrid Monte Carlo algorithm with multiple pseudofermion fields".
  */
 import { memoize, sum } from '../collections.js';
-import { complex, ONE } from '../dense/complex.js';
+import { complex } from '../dense/complex.js';
 import type { MatrixRegion } from '../dirac/fermion-matrix.js';
 import { completed, fermionMatrix } from '../dirac/fermion-matrix.js';
 import { addLinkDerivative } from '../dirac/link-derivative.js';
@@ -108,7 +108,7 @@ function pseudofermionTerm(quark: SeaQuark, f: Rational, flavours: number, solve
         });
         if (oddFlavours > 0) terms.oddLogDeterminant(oddFlavours);
       });
-      algebra.combine(momenta, [ONE, complex(step)], [momenta, force]);
+      addScaled(algebra, momenta, complex(step), force);
       return norm2(algebra, force);
     },
     report: () => solver.report(),

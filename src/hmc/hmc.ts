@@ -14,6 +14,7 @@ import type { Layout } from '../lattice/layout.js';
 import { fillNoise } from '../lattice/site-random.js';
 import type { Seed } from '../random/seed.js';
 import type { ActionTerm } from './action-term.js';
+import { totalEnergy } from './action-term.js';
 import type { Trajectory } from './integrator.js';
 import { integrate } from './integrator.js';
 import { acceptOrReject } from './metropolis.js';
@@ -57,7 +58,7 @@ export function hmcTrajectory(
   { alwaysAccept = false, checkReversibility = false }: TrajectoryOptions = {},
 ): TrajectoryResult {
   const [momenta, terms] = [momentaOn(u.layout), trajectory.scales.flatMap((scale) => scale.terms)];
-  const hamiltonian = (): number => kineticEnergy(momenta) + sum(terms.map((term) => term.energy(u)));
+  const hamiltonian = (): number => kineticEnergy(momenta) + totalEnergy(terms, u);
   const forces2 = new Map(terms.map((term) => [term, [] as number[]]));
   let result: Omit<TrajectoryResult, 'acceptance'> = { deltaH: NaN, terms: new Map() };
 

@@ -12,6 +12,7 @@ import type { GaugeField } from '../gauge/gauge-field.js';
 import { emptyGaugeField } from '../gauge/gauge-field.js';
 import type { Layout } from '../lattice/layout.js';
 import type { ActionTerm } from './action-term.js';
+import { addForces } from './action-term.js';
 
 interface Scheme {
   /** Of the error in the step size. */
@@ -62,11 +63,11 @@ export function integrate(
   observe: (term: ActionTerm, force2: number) => void = () => undefined,
 ): void {
   const kick = (terms: readonly ActionTerm[], links: GaugeField, size: number): void =>
-    terms.forEach((term) => observe(term, term.addForce(momenta, links, size)));
+    addForces(terms, momenta, links, size).forEach((force2, k) => observe(terms[k], force2));
   const displacedBy = (terms: readonly ActionTerm[], distance: number): GaugeField => {
     const { force, displaced } = workspace(u.layout);
     force.data.fill(0);
-    for (const term of terms) term.addForce(force, u, 1);
+    addForces(terms, force, u, 1);
     displaced.data.set(u.data);
     drift(displaced, force, distance);
     return displaced;

@@ -8,17 +8,13 @@
  */
 import { lazy, sum } from '../collections.js';
 import type { MatrixRegion } from '../dirac/fermion-matrix.js';
-import { fermionMatrix, normalMatrix } from '../dirac/fermion-matrix.js';
-import { refinedFrom } from '../dirac/mixed-precision.js';
+import { fermionMatrix, normalOf } from '../dirac/fermion-matrix.js';
 import type { WilsonOperator } from '../dirac/wilson.js';
-import { GMRES_RESTART } from '../dirac/krylov-methods.js';
-import { bicgstab } from '../krylov/bicgstab.js';
-import { gmres } from '../krylov/gmres.js';
 import type { LanczosMatrix, ShiftedCg } from '../krylov/multi-shift-cg.js';
-import { extremeEigenvalues, hermitianCg, multiShiftCg } from '../krylov/multi-shift-cg.js';
-import type { Improve, Method, Outcome, Solve, Stopping } from '../krylov/solver.js';
-import { requireConverged, solver } from '../krylov/solver.js';
-import type { LinearOperator } from '../krylov/space.js';
+import { extremeEigenvalues, multiShiftCg } from '../krylov/multi-shift-cg.js';
+import type { Outcome, Solve } from '../krylov/solver.js';
+import { requireConverged } from '../krylov/solver.js';
+import type { VectorSpace } from '../krylov/space.js';
 import { copy, norm2 } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import type { SolverName } from '../multigrid/automatic.js';
@@ -26,6 +22,8 @@ import { DEFAULT_ITERATIONS, movingBreakEven } from '../multigrid/automatic.js';
 import { MovingMultigrid } from '../multigrid/moving.js';
 import type { MultigridSettings } from '../multigrid/settings.js';
 import type { Seed } from '../random/seed.js';
+import type { KrylovStage } from './krylov-stages.js';
+import { isMixed, krylovSolves } from './krylov-stages.js';
 
 export interface SolverSettings {
   readonly name: SolverName | 'auto';
@@ -35,23 +33,19 @@ export interface SolverSettings {
 }
 
 type Purpose = 'action' | 'force';
-/** Double precision is the last resort, for an M†M whose condition number single precision cannot afford. */
-type Stage = SolverName | 'double-cg';
+type Stage = KrylovStage | 'multigrid';
 
 /** BiCGStab that needs more than this has met a spectrum that does not suit it. */
 const BICGSTAB_ITERATIONS = 2000;
-/** With less data than a core's cache holds, single precision saves less than its restarts cost. */
-const MIXED_MIN_DIMENSION = 1000;
 
 export class NormalSolver {
   private stages = new Map<boolean, Stage[]>();
   private iterations = { krylov: 0, multigrid: 0 };
   private lanczos: LanczosMatrix = { diagonal: [], offDiagonal2: [] };
-  private readonly space: LinearOperator<Field>['space'];
+  private readonly space: VectorSpace<Field>;
   private readonly between: Field;
   private readonly multigrid: MovingMultigrid;
   private readonly shiftedCg: () => ShiftedCg<Field>;
-  /** Both are changed for each solve, so that one set of work vectors serves all. */
   private readonly current = { shift: 0, tolerance: 0, maxIterations: 0 };
   private readonly bound = new Map<Stage, Solve<Field>[]>();
 
@@ -63,7 +57,7 @@ export class NormalSolver {
     this.space = fermionMatrix(d, region).space;
     this.between = this.space.create();
     this.multigrid = new MovingMultigrid(d, settings.multigrid);
-    this.shiftedCg = lazy(() => multiShiftCg(normalMatrix(d, region)));
+    this.shiftedCg = lazy(() => multiShiftCg(normalOf(fermionMatrix(d, region))));
   }
 
   restart(seed: Seed): void {
@@ -83,8 +77,8 @@ export class NormalSolver {
   }
 
   private plan(isShifted: boolean): Stage[] {
-    const [{ d, space }, { name, multigrid }] = [this, this.settings];
-    const cg: Stage[] = space.dimension < MIXED_MIN_DIMENSION ? ['double-cg'] : ['cg', 'double-cg'];
+    const [{ d, region }, { name, multigrid }] = [this, this.settings];
+    const cg: Stage[] = isMixed(d, region) ? ['cg', 'double-cg'] : ['double-cg'];
     if (isShifted || name === 'cg') return cg;
     if (name !== 'auto') return [name];
     // BiCGStab is erratic with a twisted mass.
@@ -96,20 +90,9 @@ export class NormalSolver {
   /** The solves that, one after the other, invert M†M + σ. */
   private bind(stage: Stage): Solve<Field>[] {
     const { d, region, current } = this;
-    const stopping: Stopping = current;
-    if (stage === 'multigrid') return this.multigrid.normalSolves(region, stopping);
-    const solve = (of: (d: WilsonOperator) => LinearOperator<Field>, method: Method<Field>): Solve<Field> => {
-      const isMixed = stage !== 'double-cg' && stage !== 'fgmres' && this.space.dimension >= MIXED_MIN_DIMENSION;
-      const mixed = (): Improve<Field> => refinedFrom(of(d.in(d.layout.withPrecision('single'))), method, this.space);
-      return solver(of(d), isMixed ? mixed : method, stopping);
-    };
-    if (stage === 'cg' || stage === 'double-cg')
-      return [solve((op) => normalMatrix(op, region, () => current.shift), hermitianCg)];
-    const method: Method<Field> = stage === 'bicgstab' ? bicgstab : gmres({ restart: GMRES_RESTART });
-    return [
-      solve((op) => fermionMatrix(op.adjoint(), region), method),
-      solve((op) => fermionMatrix(op, region), method),
-    ];
+    return stage === 'multigrid'
+      ? this.multigrid.normalSolves(region, current)
+      : krylovSolves(stage, d, region, current);
   }
 
   private run(stage: Stage, x: Field, b: Field): Outcome[] {

@@ -5,26 +5,25 @@
  * ones at each, and accepted by the work done: Nilmeier, Crooks, Minh and Chodera, "Nonequilibrium candidate Monte Carlo
  * is an efficient tool for equilibrium simulation". It is exact for any number of stages.
  */
-import { sum } from '../collections.js';
 import { drift } from '../gauge/algebra.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
 import { reunitarise } from '../gauge/gauge-field.js';
 import { unitWinding } from '../gauge/topology.js';
 import type { Seed } from '../random/seed.js';
 import type { ActionTerm } from './action-term.js';
+import { totalEnergy } from './action-term.js';
 import { acceptOrReject } from './metropolis.js';
 
 export function tryWinding(u: GaugeField, terms: readonly ActionTerm[], stages: number, seed: Seed): boolean {
   const sign = seed.for('sign').stream()() < 0.5 ? 1 : -1;
-  const action = (): number => sum(terms.map((term) => term.energy(u)));
   return acceptOrReject(u, seed, () => {
     let work = 0;
     for (let stage = 0; stage < stages; stage++) {
       terms.forEach((term, k) => term.refresh?.(u, seed.for('term', k, stage)));
-      work -= action();
+      work -= totalEnergy(terms, u);
       drift(u, unitWinding(u.layout), sign / stages);
       reunitarise(u);
-      work += action();
+      work += totalEnergy(terms, u);
     }
     return work;
   });

@@ -13,7 +13,8 @@ export type CompiledProgram = (...args: Argument[]) => void;
 
 export interface Backend {
   readonly name: BackendName;
-  readonly threads: number;
+  /** It is lowered while other work has some of the cores. */
+  threads: number;
   /** The widest vector that kernels should use. Any smaller power of two works too. */
   lanes(precision: Precision): number;
   /** Zeroed, and aligned for vector access. */

@@ -6,10 +6,10 @@
 import { createHash } from 'node:crypto';
 import seedrandom from 'seedrandom';
 
-type Label = string | number;
+export type Label = string | number;
 
 export class Seed {
-  private constructor(private readonly path: readonly Label[]) {}
+  constructor(readonly path: readonly Label[]) {}
 
   static of(seed: Label): Seed {
     return new Seed([String(seed)]);

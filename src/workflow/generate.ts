@@ -173,7 +173,7 @@ export class Generator implements Plan {
     const provenance = (): Provenance => ({ ...job.madeBy, parent, update, parameters: { ...chain } });
     const earlier = new History(ensemble.historyFile);
     const history = new HistoryWriter(earlier, resumed.provenance ?? provenance());
-    const updater = updaterOf(chain, u, earlier.rows(Math.min(first, chain.thermalize)));
+    const updater = await updaterOf(chain, u, earlier.rows(Math.min(first, chain.thermalize)));
     const watch = new HmcWatch(chain.thermalize, job.warn);
     const progress = job.progress('generating');
     let [seconds, sinceSave, unsaved] = [0, stopwatch(), false];
@@ -207,6 +207,8 @@ export class Generator implements Plan {
       if (!(error instanceof Stopped)) throw error;
       await keep();
       job.acceptStop(error, ` after update ${update} of ${last}; ${HOW_TO_RESUME}`);
+    } finally {
+      await updater.close();
     }
     return this.result(Math.min(update, last), watch, update > first ? seconds / (update - first) : null);
   }

@@ -1,17 +1,19 @@
 /** From the terms that a chain lists to those that HMC runs, with their operators and solvers. */
 import { sum } from '../collections.js';
+import { spinorComponents } from '../dirac/spin.js';
 import { WilsonOperator } from '../dirac/wilson.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
 import { gaugeFieldBytesPerSite } from '../gauge/gauge-field.js';
 import { groupIn } from '../gauge/group.js';
 import type { ActionTerm } from '../hmc/action-term.js';
-import type { SeaQuark } from '../hmc/fermion-terms.js';
-import { hasenbuschRatio, oneFlavour, twoFlavours } from '../hmc/fermion-terms.js';
 import { gaugeTerm } from '../hmc/gauge-term.js';
 import type { HmcChain } from './chain.js';
 import { termsOfChain } from './chain.js';
 import { multigridFields, settingsOf } from './inverter.js';
-import type { QuarkTerm } from './sea.js';
+import { quarkTermOn } from './quark-term.js';
+import type { QuarkTerm, Term } from './sea.js';
+import type { ThreadedTerm } from './term-thread.js';
+import { CAN_START_THREADS, termOnThread } from './term-thread.js';
 
 export interface NamedTerm {
   /** Its kind, numbered if there are several of that. */
@@ -20,35 +22,25 @@ export interface NamedTerm {
   readonly term: ActionTerm;
 }
 
-/** From the free operator's norm, with room for the clover term, down to a quark mass of about 0.005. */
-function defaultRange({ mass, csw }: QuarkTerm, dimension: number): number[] {
-  const diagonal = Math.abs(dimension + mass);
-  const high = (1.25 + Math.abs(csw) / 4) * (diagonal + Math.max(dimension, dimension ** 2 / diagonal));
-  return [0.01, Number(high.toPrecision(2))];
+export interface Action {
+  readonly terms: readonly NamedTerm[];
+  /** Ends the threads that it has started. */
+  readonly close: () => Promise<unknown>;
 }
 
-function actionTerm(spec: QuarkTerm, d: WilsonOperator): ActionTerm {
-  const { extents } = d.layout.lattice;
-  const quark: SeaQuark = {
-    d,
-    region: spec.preconditioning === 'even-odd' ? 'even' : 'all',
-    solver: {
-      name: spec.solver,
-      tolerance: { action: spec.tol, force: spec.forceTol },
-      maxIterations: spec.maxIterations,
-      multigrid: settingsOf(spec, extents),
-    },
-  };
-  const [first, second] = spec.hasenbusch;
-  if (spec.kind === 'ratio') return hasenbuschRatio(quark, first, second);
-  if (spec.kind === 'two-flavours') return twoFlavours(quark, first);
-  return oneFlavour(quark, {
-    range: spec.rationalRange ?? defaultRange(spec, extents.length),
-    error: spec.rationalError,
-  });
+/** In sites times spins times colours. Below, a term is done before a thread has woken; above, its kernels fill the cores. */
+const SIZES_FOR_THREADS = [2048, 100_000];
+
+/** The last ones of a time scale, since terms are collected in order, and never the first. */
+function termsForThreads(specs: readonly Term[], { layout }: GaugeField): Term[] {
+  const size = (layout.lattice.volume * spinorComponents(layout)) / 2;
+  if (!CAN_START_THREADS || size < SIZES_FOR_THREADS[0] || size > SIZES_FOR_THREADS[1]) return [];
+  const quarks = specs.filter(({ kind }) => kind !== 'gauge');
+  const followers = quarks.filter(({ scale }, k) => quarks.findIndex((other) => other.scale === scale) < k);
+  return followers.toReversed().slice(0, layout.backend.threads - 1);
 }
 
-export function actionOf(chain: HmcChain, u: GaugeField): NamedTerm[] {
+export async function actionOf(chain: HmcChain, u: GaugeField): Promise<Action> {
   const [specs, operators] = [termsOfChain(chain), new Map<string, WilsonOperator>()];
   const operatorOf = (spec: QuarkTerm): WilsonOperator => {
     const key = [spec.mass, spec.csw, spec.mu].join();
@@ -56,14 +48,22 @@ export function actionOf(chain: HmcChain, u: GaugeField): NamedTerm[] {
     operators.set(key, d);
     return d;
   };
-  return specs.map((spec) => {
+  const [chosen, threads] = [termsForThreads(specs, u), new Map<Term, ThreadedTerm>()];
+  const close = (): Promise<unknown> => Promise.all([...threads.values()].map((thread) => thread.close()));
+  for (const spec of chosen) {
+    // Without a thread the term runs here, with the same result.
+    const thread = await termOnThread(spec as QuarkTerm, u).catch(() => undefined);
+    if (thread) threads.set(spec, thread);
+  }
+  const terms = specs.map((spec) => {
     const alike = specs.filter(({ kind }) => kind === spec.kind);
     return {
       name: alike.length > 1 ? `${spec.kind}-${alike.indexOf(spec) + 1}` : spec.kind,
       scale: spec.scale,
-      term: spec.kind === 'gauge' ? gaugeTerm(chain) : actionTerm(spec, operatorOf(spec)),
+      term: spec.kind === 'gauge' ? gaugeTerm(chain) : (threads.get(spec) ?? quarkTermOn(operatorOf(spec), spec)),
     };
   });
+  return { terms, close };
 }
 
 /** In spinor fields of double precision. */

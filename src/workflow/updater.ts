@@ -25,22 +25,27 @@ interface Algorithm {
   run(n: number, seed: Seed): Outcome;
   /** Once they are tuned and frozen. */
   tunedSteps(): number | undefined;
+  close(): Promise<unknown>;
 }
 
-export interface Updater extends Pick<Algorithm, 'tunedSteps'> {
+export interface Updater extends Pick<Algorithm, 'tunedSteps' | 'close'> {
   /** Update number n, counted from 1. If it throws, the links are as they were. */
   run(n: number): HistoryRow;
 }
 
 const figure = (value: number): number => (Number.isInteger(value) ? value : Number(value.toPrecision(4)));
 
-function hmc(chain: HmcChain, u: GaugeField, past: readonly HistoryRow[]): Algorithm {
-  const [action, { tau, integrator, thermalize, reversibilityEvery }] = [actionOf(chain, u), chain];
+async function hmc(chain: HmcChain, u: GaugeField, past: readonly HistoryRow[]): Promise<Algorithm> {
+  const [{ terms: action, close }, { tau, integrator, thermalize, reversibilityEvery }] = [
+    await actionOf(chain, u),
+    chain,
+  ];
   const freedoms = u.layout.lattice.volume * chain.lattice.length * groupOf(u.layout).generators.length;
   const tuner = new StepTuner({ integrator: integrator[0], tau, freedoms, trajectories: thermalize });
   for (const { deltaH = 0, details } of past) tuner.observe(details.steps ?? 1, deltaH);
   return {
     terms: action.map(({ term }) => term),
+    close,
     tunedSteps: () => (chain.steps[0] === 'auto' && tuner.isFrozen ? tuner.steps : undefined),
     run(n, seed) {
       const scales = chain.steps.map((steps, k) => ({
@@ -66,14 +71,14 @@ function hmc(chain: HmcChain, u: GaugeField, past: readonly HistoryRow[]): Algor
   };
 }
 
-function algorithmOf(chain: Chain, u: GaugeField, past: readonly HistoryRow[]): Algorithm {
-  if (chain.update === 'hmc') return hmc(chain, u, past);
+function local(chain: Exclude<Chain, HmcChain>, u: GaugeField): Algorithm {
   const update =
     chain.update === 'heatbath' ? heatbathUpdate(chain, chain.overrelax) : metropolisUpdate(chain, chain.hits);
   return {
     terms: [gaugeTerm(chain)],
     run: (_, seed) => ({ ...update(u, seed), details: {} }),
     tunedSteps: () => undefined,
+    close: () => Promise.resolve(),
   };
 }
 
@@ -100,11 +105,11 @@ function withWindings(algorithm: Algorithm, { windings = 0, windingStages = 1 }:
 }
 
 /** `past` are the rows of the thermalisation so far. */
-export function updaterOf(chain: Chain, u: GaugeField, past: readonly HistoryRow[]): Updater {
-  const plain = algorithmOf(chain, u, past);
+export async function updaterOf(chain: Chain, u: GaugeField, past: readonly HistoryRow[]): Promise<Updater> {
+  const plain = chain.update === 'hmc' ? await hmc(chain, u, past) : local(chain, u);
   const algorithm = chain.group === 'u1' ? withWindings(plain, chain, u) : plain;
   return {
-    tunedSteps: () => algorithm.tunedSteps(),
+    ...algorithm,
     run(update) {
       const { details, ...outcome } = algorithm.run(update, Seed.of(chain.seed).for('update', update));
       const loops = chain.c1 === 0 ? {} : { rectangle: rectangle(u) };
