@@ -1,10 +1,11 @@
 /** The benchmarks of docs/performance.md, which also says how to name the peers: `npm run bench -- [NAME…] [--rounds N]`. */
 import { withoutSharedData } from '../test/support/shared.js';
+import { HMC_BENCHMARKS } from './benchmarks/hmc.js';
 import type { Figures } from './benchmarks/rounds.js';
 import { figuresOf, flags, positionals, quarkgrid, report } from './benchmarks/rounds.js';
 import { SOLVER_BENCHMARKS } from './benchmarks/solvers.js';
 
-const BENCHMARKS: Record<string, () => void> = {
+const BENCHMARKS: Record<string, () => unknown> = {
   hopping() {
     if (!flags.grid) console.log('No comparison with Grid: name its program with --grid.');
     for (const size of [8, 16]) {
@@ -27,6 +28,7 @@ const BENCHMARKS: Record<string, () => void> = {
   },
 
   ...SOLVER_BENCHMARKS,
+  ...HMC_BENCHMARKS,
 };
 
 const unknown = positionals.find((name) => !(name in BENCHMARKS));
@@ -36,5 +38,5 @@ if (unknown) {
 }
 for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) {
   if (name in SOLVER_BENCHMARKS && withoutSharedData) console.log(`No ${name}: its gauge fields are missing.`);
-  else BENCHMARKS[name]();
+  else await BENCHMARKS[name]();
 }

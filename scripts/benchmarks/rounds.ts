@@ -1,15 +1,31 @@
 /** Rivals take turns, and each figure is the median over those rounds, since the machine's speed drifts. */
 import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { tabulate } from '../../src/collections.js';
+import { lazy, tabulate } from '../../src/collections.js';
 
 export type Figures = Record<string, number>;
 
 const text = { type: 'string' } as const;
 export const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
-  options: { grid: text, openqcd: text, ddalphaamg: text, twisted: text, large: text, rounds: text },
+  options: {
+    grid: text,
+    openqcd: text,
+    ddalphaamg: text,
+    twisted: text,
+    large: text,
+    'openqcd-hmc': text,
+    rounds: text,
+  },
+});
+
+export const folder = lazy(() => {
+  const path = mkdtempSync(join(tmpdir(), 'quarkgrid-bench-'));
+  process.once('exit', () => rmSync(path, { recursive: true }));
+  return path;
 });
 
 /** The last line of output that is a JSON object. */

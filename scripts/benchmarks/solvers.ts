@@ -1,12 +1,10 @@
 /** The solver with its default settings, against the peers, across masses, and across volumes. */
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { lazy } from '../../src/collections.js';
 import type { SolveResult } from '../../src/workflow/solve.js';
 import { sharedFile } from '../../test/support/shared.js';
 import type { Figures } from './rounds.js';
-import { figuresOf, flags, quarkgrid, report } from './rounds.js';
+import { figuresOf, flags, folder, quarkgrid, report } from './rounds.js';
 
 const [BENCH, SCHWINGER] = [sharedFile('bench-16x16x16x16.cfg'), sharedFile('schwinger-128x128.h5')];
 const PEER_FORMATS = { openqcd: 'openqcd', ddalphaamg: 'ddalphaamg', twisted: 'ddalphaamg' };
@@ -16,12 +14,6 @@ const clover = (kappa: number, more = '--source noise', path = BENCH): SolveResu
   quarkgrid(`solve --kappa ${kappa} --csw 1.769 ${more}`, path);
 const schwinger = (mass: number, more = ''): SolveResult =>
   quarkgrid(`solve --mass ${mass} --boundary periodic --source noise --solver multigrid ${more}`.trim(), SCHWINGER);
-
-const folder = lazy(() => {
-  const path = mkdtempSync(join(tmpdir(), 'quarkgrid-bench-'));
-  process.once('exit', () => rmSync(path, { recursive: true }));
-  return path;
-});
 
 /** One solve by each of these peers that has a program. */
 function peersOf(...names: (keyof typeof PEER_FORMATS)[]): (kappa: number, mu: number) => [string, Figures][] {

@@ -25,8 +25,8 @@ export function twoHops(d: Stencil): Apply<Field> {
 }
 
 export function schurComplement(d: Stencil): LinearOperator<Field> {
-  const space = d.spaceOn('even');
-  if (d.fusedSchur) return { space, apply: d.fusedSchur() };
+  const [space, fused] = [d.spaceOn('even'), d.fusedSchur?.()];
+  if (fused) return { space, apply: fused };
   const hops = twoHops(d);
   return {
     space,

@@ -22,8 +22,8 @@ export abstract class Stencil implements LinearOperator<Field> {
   /** out = Ax + factor·y, where any of the fields may be the same. */
   abstract applySiteTerm(out: Fields, x: Fields, factor: number, y: Fields): void;
   abstract applyInverseSiteTerm(out: Fields, x: Fields): void;
-  /** A − H A⁻¹ H on the even sites, where that has a faster way than through the methods above. */
-  fusedSchur?(): Apply<Field>;
+  /** A − H A⁻¹ H on the even sites, if there is a faster way to that than through the methods above. */
+  fusedSchur?(): Apply<Field> | undefined;
   /** The sign of γ₅ on each real component. */
   abstract chiralSigns(): Float64Array;
   protected abstract copyIn(layout: Layout): Stencil;

@@ -49,6 +49,9 @@ const wholeKernel = memoize((layout: Layout, storage: LinkStorage, form: Form, a
   });
 });
 
+/** A larger operator comes from main memory, which feeds the simpler, separate passes better. */
+const MAX_FUSED_DIMENSION = 200_000;
+
 const strengthsOn = memoize((layout: Layout) => planeFields(layout));
 
 const bytesOf = ({ data }: Field): Buffer => Buffer.from(data.buffer, data.byteOffset, data.byteLength);
@@ -151,7 +154,8 @@ export class WilsonOperator extends Stencil {
   }
 
   /** If `scaled`, it is A⁻¹Ŝ. */
-  override fusedSchur(scaled = false): Apply<Field> {
+  override fusedSchur(scaled = false): Apply<Field> | undefined {
+    if (this.space.dimension > MAX_FUSED_DIMENSION) return undefined;
     const [odd, { links, isAdjoint }] = [this.spaceOn('odd').create(), this];
     const [pass, term] = scaled
       ? (['reduce_scaled', this.inverseSiteTerm] as const)

@@ -10,24 +10,30 @@ import type { Site } from '../lattice/site.js';
 import { siteKernel } from '../lattice/site.js';
 import type { GaugeField, Links } from './gauge-field.js';
 import { groupOf, linksOn } from './gauge-field.js';
+import { withThirdRow } from './group.js';
+
+type Product = (a: Matrix, b: Matrix, c: Matrix) => Matrix;
+
+const plainProduct: Product = (a, b, c) => a.mul(b).mul(c);
+
+/** For links on the group, where two rows fix the third. */
+const groupProduct: Product = (a, b, c) =>
+  a.rows === 3 ? withThirdRow(plainProduct(a.sliceRows(0, 2), b, c)) : plainProduct(a, b, c);
 
 /** U_ν(x+μ) U_μ(x+ν)† U_ν(x)†, which closes the link U_μ(x) on the side of +ν. */
-export function upperStaple(u: Links, x: Site, mu: IntLike, nu: IntLike): Matrix {
-  return u
-    .at(x.forward(mu), nu)
-    .mul(u.at(x.forward(nu), mu).adjoint())
-    .mul(u.at(x, nu).adjoint());
+export function upperStaple(u: Links, x: Site, mu: IntLike, nu: IntLike, product = plainProduct): Matrix {
+  return product(u.at(x.forward(mu), nu), u.at(x.forward(nu), mu).adjoint(), u.at(x, nu).adjoint());
 }
 
 /** U_ν(x+μ−ν)† U_μ(x−ν)† U_ν(x−ν), which closes it on the side of −ν. */
-export function lowerStaple(u: Links, x: Site, mu: IntLike, nu: IntLike): Matrix {
-  return x.backward(nu).evaluate((y) => u.at(y.forward(mu), nu).adjoint().mul(u.at(y, mu).adjoint()).mul(u.at(y, nu)));
+export function lowerStaple(u: Links, x: Site, mu: IntLike, nu: IntLike, product = plainProduct): Matrix {
+  return x.backward(nu).evaluate((y) => product(u.at(y.forward(mu), nu).adjoint(), u.at(y, mu).adjoint(), u.at(y, nu)));
 }
 
 export function stapleSum(u: Links, x: Site, mu: Int, colours: number): Matrix {
   return accumulate(1, x.dimension, Matrix.zero(colours), (staples, k) => {
     const nu = mu.add(k).mod(x.dimension);
-    return staples.add(upperStaple(u, x, mu, nu)).add(lowerStaple(u, x, mu, nu));
+    return staples.add(upperStaple(u, x, mu, nu, groupProduct)).add(lowerStaple(u, x, mu, nu, groupProduct));
   });
 }
 

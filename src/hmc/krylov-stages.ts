@@ -30,8 +30,10 @@ export function isMixed(d: WilsonOperator, region: MatrixRegion): boolean {
 
 /** BiCGStab on A⁻¹Ŝ, which takes a tenth fewer iterations than on Ŝ if there is a clover term. */
 function scaledBicgstab(d: WilsonOperator): Method<Field> {
+  const apply = d.fusedSchur(true);
+  if (!apply) return bicgstab;
   return ({ space }) => {
-    const improve = bicgstab({ space, apply: d.fusedSchur(true) });
+    const improve = bicgstab({ space, apply });
     return (columns) =>
       improve(
         columns.map(({ x, r, goal }) => {

@@ -18,8 +18,8 @@ import type { VectorSpace } from '../krylov/space.js';
 import { copy, norm2 } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import type { SolverName } from '../multigrid/automatic.js';
-import { DEFAULT_ITERATIONS, movingBreakEven } from '../multigrid/automatic.js';
-import { MovingMultigrid } from '../multigrid/moving.js';
+import { DEFAULT_ITERATIONS } from '../multigrid/automatic.js';
+import { movingBreakEven, MovingMultigrid } from '../multigrid/moving.js';
 import type { MultigridSettings } from '../multigrid/settings.js';
 import type { Seed } from '../random/seed.js';
 import type { KrylovStage } from './krylov-stages.js';
@@ -109,10 +109,10 @@ export class NormalSolver {
   }
 
   /** The iterations after which a stage gives way to the next. */
-  private patience([stage, next]: Stage[], tolerance: number): number {
-    if (next === 'multigrid')
+  private patience([stage, ...later]: Stage[], tolerance: number): number {
+    if (later[0] === 'multigrid')
       return movingBreakEven(this.d, this.settings.multigrid, tolerance) * (stage === 'cg' ? 2 : 1);
-    return stage === 'bicgstab' && next
+    return stage === 'bicgstab' && later.length > 0
       ? BICGSTAB_ITERATIONS
       : DEFAULT_ITERATIONS[stage === 'multigrid' ? stage : 'krylov'];
   }

@@ -10,11 +10,14 @@ import { Pointer, Records } from './memory.js';
 import { compute, declareSlot, freshValue, record, recording } from './tracer.js';
 import { Int, Real } from './values.js';
 
+/** Declared as a method, so that a parameter for one kind of operator may stand where any kind is expected. */
+type Pack<Host> = { pack(value: Host, args: Argument[], backend: Backend): void }['pack'];
+
 /** What the caller passes (`Host`), and what the kernel's formula gets for it (`Traced`). */
 export interface Parameter<Host, Traced> {
   declare(): Traced;
   /** Appends one argument for each slot that `declare` made, in the same order. */
-  pack(this: void, value: Host, args: Argument[], backend: Backend): void;
+  readonly pack: Pack<Host>;
 }
 
 export type Signature = Record<string, Parameter<never, unknown>>;

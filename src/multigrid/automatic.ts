@@ -44,12 +44,9 @@ export interface ChosenSolver {
 
 export const DEFAULT_ITERATIONS = { multigrid: 1000, krylov: 20000 };
 /** Below this, the calls and the compilation of multigrid cost more than it can save. */
-const MULTIGRID_MIN_SITES = 4096;
-/**
- * What multigrid costs, in iterations of BiCGStab: each test vector in each round of the set-up, a solve to 1e-10, and each
- * test vector in following the links from one solve of a trajectory to the next.
- */
-const COST = { vectorAndRound: 7, solve: 70, vectorAndMove: 2.5 };
+export const MULTIGRID_MIN_SITES = 4096;
+/** What multigrid costs, in iterations of BiCGStab: each test vector in each round of the set-up, and a solve to 1e-10. */
+const COST = { vectorAndRound: 7, solve: 70 };
 /** Some five times what a sound hierarchy needs. */
 const STAGNATING_ITERATIONS = 100;
 /** Multigrid that does not even halve the residual in a restart, twice running, has lost its use. */
@@ -59,12 +56,6 @@ const EXTRA_ROUNDS = 3;
 const HOPELESS_RESIDUAL = 0.1;
 /** No method gets much below this, so none other is tried. */
 const ROUNDING_FLOOR = 1e-14;
-
-/** The iterations of BiCGStab beyond which multigrid does a solve of a trajectory for less. */
-export function movingBreakEven(d: WilsonOperator, { levels }: MultigridSettings, tolerance: number): number {
-  if (d.layout.lattice.volume < MULTIGRID_MIN_SITES) return Infinity;
-  return COST.vectorAndMove * levels[0].testVectors + (COST.solve * Math.log10(tolerance)) / -10;
-}
 
 function bound({ d, profile }: Problem, stage: Stage, stopping: Stopping): Solve<Field> {
   const method: Method<Field, WilsonOperator> = stage.hierarchy

@@ -12,11 +12,21 @@ import { copy } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import { scaleComponents } from '../lattice/scale-components.js';
 import { Seed } from '../random/seed.js';
+import { MULTIGRID_MIN_SITES } from './automatic.js';
 import { fineLayoutOf, Hierarchy, multigridMethod } from './hierarchy.js';
 import type { MultigridSettings } from './settings.js';
 
 /** In iterations for each digit, over the first solves after the last round. */
 const TOLERATED_SLOWING = 1.3;
+
+/** In iterations of BiCGStab: a solve's share of following the links with one test vector, and each digit that it gains. */
+const COST = { testVector: 3.5, digit: 18 };
+
+/** The iterations of BiCGStab beyond which multigrid does a solve of a trajectory for less. */
+export function movingBreakEven(d: WilsonOperator, { levels }: MultigridSettings, tolerance: number): number {
+  if (d.layout.lattice.volume < MULTIGRID_MIN_SITES) return Infinity;
+  return COST.testVector * levels[0].testVectors - COST.digit * Math.log10(tolerance);
+}
 
 export class MovingMultigrid {
   private seed = Seed.of(0);

@@ -9,9 +9,9 @@ describe.each([
   { ...SU3, length: 600, resolution: 0.001 },
 ])('the plaquette of $name at β = $beta', ({ length, resolution, ...ensemble }) => {
   it.each([
-    ['heatbath alone', heatbathUpdate(ensemble.beta, 0)],
-    ['heatbath with overrelaxation', heatbathUpdate(ensemble.beta, 2)],
-    ['Metropolis', metropolisUpdate(ensemble.beta, 6)],
+    ['heatbath alone', heatbathUpdate(ensemble, 0)],
+    ['heatbath with overrelaxation', heatbathUpdate(ensemble, 2)],
+    ['Metropolis', metropolisUpdate(ensemble, 6)],
   ])('comes out of %s', (name, update) => {
     const plaquettes = runChain(ensemble, update, length, name).map(({ plaquette }) => plaquette);
     expectMean(plaquettes, ensemble, resolution);

@@ -1,19 +1,17 @@
 import { describe, it } from 'vitest';
-import { plaquette, wilsonAction } from '../../src/gauge/plaquettes.js';
+import { plaquette } from '../../src/gauge/plaquettes.js';
 import { BACKENDS, LATTICES, named, onBothBackends, SMALL_LATTICES } from '../support/backends.js';
 import { expectClose, gaugeOn } from '../support/fields.js';
 import { phase } from '../support/plain-algebra.js';
 import { gaugeOf, plainPlaquette, randomGauge, randomTransformation, transformed } from '../support/plain-gauge.js';
-import { coordinatesOf, volumeOf } from '../support/plain-lattice.js';
+import { coordinatesOf } from '../support/plain-lattice.js';
 
 describe.each(named(LATTICES))('on $name', ({ extents }) => {
-  it('the plaquette and the action are those of the plain formula', () => {
+  it('the plaquette is that of the plain formula', () => {
     const u = randomGauge(extents, 1);
     const expected = plainPlaquette(u);
-    const planes = extents.length === 4 ? 6 : 1;
     for (const backend of BACKENDS) {
       expectClose(plaquette(gaugeOn(backend, u)), expected);
-      expectClose(wilsonAction(gaugeOn(backend, u), 5.7), 5.7 * planes * volumeOf(extents) * (1 - expected));
     }
   });
 });

@@ -38,7 +38,7 @@ describe.for([
 
   it('a U(1) heatbath update is that of the js back end', () => {
     const [u, expected] = [backend, js].map((each) => hotStart(each, [16, 16], seed));
-    for (const field of [u, expected]) heatbathUpdate(2, 0)(field, seed.for(1));
+    for (const field of [u, expected]) heatbathUpdate({ beta: 2, c1: 0 }, 0)(field, seed.for(1));
     expectClose(u, expected, 1e-10);
   });
 

@@ -4,8 +4,6 @@ import { WilsonOperator } from '../../src/dirac/wilson.js';
 import { hotStart } from '../../src/gauge/gauge-field.js';
 import { heatbathUpdate, metropolisUpdate } from '../../src/gauge/local-update.js';
 import { plaquette } from '../../src/gauge/plaquettes.js';
-import { wilsonGaugeTerm } from '../../src/hmc/gauge-term.js';
-import { hmcUpdate } from '../../src/hmc/hmc.js';
 import { selectBackend } from '../../src/kernel/select-backend.js';
 import { solver } from '../../src/krylov/solver.js';
 import { fillNoise } from '../../src/lattice/site-random.js';
@@ -13,6 +11,7 @@ import { Hierarchy } from '../../src/multigrid/hierarchy.js';
 import { multigridSettings } from '../../src/multigrid/settings.js';
 import { Seed } from '../../src/random/seed.js';
 import { native } from '../support/backends.js';
+import { hmcUpdate } from '../support/markov-chain.js';
 
 const EXTENTS = [8, 8, 8, 8];
 const seed = Seed.of('threads');
@@ -40,11 +39,11 @@ function expectSameBits(kernels, job) {
 
 // A compiler without OpenMP gives one thread.
 describe.skipIf(twoThreads.threads < 2)('one and two threads give the same bits', () => {
-  const hmc = hmcUpdate([wilsonGaugeTerm(6)], { integrator: 'omf2', tau: 0.5, steps: 3 }, true);
+  const hmc = hmcUpdate(6, { integrator: 'omf2', tau: 0.5, steps: 3 }, true);
 
   it.each([
-    ['heatbath', heatbathUpdate(6, 1), ['heatbath', 'overrelaxation', 'plaquette']],
-    ['Metropolis', metropolisUpdate(6, 2), ['metropolis']],
+    ['heatbath', heatbathUpdate({ beta: 6, c1: 0 }, 1), ['heatbath', 'overrelaxation', 'plaquette']],
+    ['Metropolis', metropolisUpdate({ beta: 6, c1: 0 }, 2), ['metropolis']],
     ['HMC', hmc, ['noise', 'gauge_force', 'drift', 'dots']],
   ])('in %s updates', (_, update, kernels) => {
     expectSameBits(kernels, (u) => [update(u, seed.for(1)), update(u, seed.for(2)), plaquette(u), bitsOf(u)]);

@@ -15,7 +15,7 @@ const seed = Seed.of('automatic');
 function fieldOf(extents, kind) {
   const u = kind === 'hot' ? hotStart(native, extents, seed) : coldStart(native, extents);
   if (kind === 'thermalised')
-    for (const k of range(20)) heatbathUpdate(extents.length === 4 ? 6 : 4, 0)(u, seed.for(k));
+    for (const k of range(20)) heatbathUpdate({ beta: extents.length === 4 ? 6 : 4, c1: 0 }, 0)(u, seed.for(k));
   return u;
 }
 

@@ -4,8 +4,6 @@ import { inSinglePrecision } from '../../src/dirac/mixed-precision.js';
 import { WilsonOperator } from '../../src/dirac/wilson.js';
 import { coldStart } from '../../src/gauge/gauge-field.js';
 import { heatbathUpdate } from '../../src/gauge/local-update.js';
-import { wilsonGaugeTerm } from '../../src/hmc/gauge-term.js';
-import { hmcUpdate } from '../../src/hmc/hmc.js';
 import { gmres } from '../../src/krylov/gmres.js';
 import { solver } from '../../src/krylov/solver.js';
 import { workMeter } from '../../src/krylov/work.js';
@@ -19,6 +17,7 @@ import { schwarz } from '../../src/multigrid/schwarz.js';
 import { multigridSettings } from '../../src/multigrid/settings.js';
 import { Seed } from '../../src/random/seed.js';
 import { js, native } from '../support/backends.js';
+import { hmcUpdate } from '../support/markov-chain.js';
 import {
   deviation,
   expectClose,
@@ -37,7 +36,7 @@ const FERMION = { mass: -0.12, csw: 0, mu: 0, boundary: 'antiperiodic' };
 const seed = Seed.of('hierarchy');
 
 const u = coldStart(native, EXTENTS);
-for (const k of range(30)) heatbathUpdate(3, 0)(u, seed.for('update', k));
+for (const k of range(30)) heatbathUpdate({ beta: 3, c1: 0 }, 0)(u, seed.for('update', k));
 const b = randomSpinors(EXTENTS);
 
 function problemOn(links, fermion) {
@@ -136,7 +135,7 @@ describe('one set-up', () => {
 
   it('is refreshed after a small step of the links, for a fraction of the work', () => {
     const moved = copyInLayout(u, u.layout);
-    hmcUpdate([wilsonGaugeTerm(3)], { integrator: 'omf2', tau: 0.05, steps: 1 }, true)(moved, seed);
+    hmcUpdate(3, { integrator: 'omf2', tau: 0.05, steps: 1 }, true)(moved, seed);
     const other = problemOn(moved, FERMION);
     const workOf = (job, meter = workMeter()) => ({ hierarchy: job(), work: meter() });
     const [refreshed, anew] = [workOf(() => twoLevels.refreshed(other.d, 0)), workOf(() => other.setUp({}))];

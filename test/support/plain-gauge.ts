@@ -94,3 +94,14 @@ export function cloverLeaves(u, x, mu, nu) {
     walk(u, x, down(nu), up(mu), up(nu), down(mu)),
   );
 }
+
+export function plainRectangle(u) {
+  const traces = sitesOf(u.extents).flatMap((x) =>
+    u.extents.flatMap((_, mu) =>
+      range(u.extents.length)
+        .filter((nu) => nu !== mu)
+        .map((nu) => trace(walk(u, x, up(mu), up(mu), up(nu), down(mu), down(mu), down(nu))).re),
+    ),
+  );
+  return total(traces) / (traces.length * coloursIn(u.extents));
+}

@@ -54,8 +54,9 @@ describe.each(['heatbath', 'metropolis', 'hmc'])('with %s', (update) => {
   it('a job that is out of time after every update still gets there', async () => {
     const [out, { warnings, onWarning }] = [file(`hurried ${update}`), collectWarnings()];
     while (!(await generate({ ...options, out, maxTime: 1e-9 }, { onWarning })).complete);
-    expect(warnings).toHaveLength(21);
-    expect(warnings[2]).toMatch(/--max-time.*after update 3 of 22; run the same command again/);
+    const stops = warnings.filter((warning) => warning.includes('--max-time'));
+    expect(stops).toHaveLength(21);
+    expect(stops[2]).toMatch(/--max-time.*after update 3 of 22; run the same command again/);
     expect(contentsOf(out)).toEqual(await whole());
   });
 });

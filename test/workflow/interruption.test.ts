@@ -33,13 +33,16 @@ async function expectToResume(out) {
 it('SIGKILL at 50 seeded moments', async () => {
   const [random, entries] = [randomSource('kills'), entriesIn(file('reference'))];
   const stages = [];
-  for (const k of range(50)) {
+  // Each of ten ensembles is killed once in each fifth of its way.
+  for (const k of range(10)) {
     const out = file(`killed ${k}`);
-    const { child, ended } = await startedUpTo(out, Math.abs(random.real()) * (entries - 1));
-    await sleep(4 * Math.abs(random.real()));
-    child.kill('SIGKILL');
-    if ((await ended).signal === 'SIGKILL')
-      stages.push(existsSync(join(out, 'measurements')) ? 'measuring' : 'generating');
+    for (const fifth of range(5)) {
+      const { child, ended } = await startedUpTo(out, ((fifth + Math.abs(random.real())) / 5) * (entries - 1));
+      await sleep(4 * Math.abs(random.real()));
+      child.kill('SIGKILL');
+      if ((await ended).signal === 'SIGKILL')
+        stages.push(existsSync(join(out, 'measurements')) ? 'measuring' : 'generating');
+    }
     await expectToResume(out);
   }
   expect(new Set(stages).size).toBe(2);
