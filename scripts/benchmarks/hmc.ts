@@ -55,7 +55,7 @@ function besideOpenqcd(name: keyof typeof CASES): void {
     flags['openqcd-hmc'],
     join(folder(), `${name}.openqcd`),
   ];
-  let [start] = generated(`${physics} --lattice 8^4 --thermalize 60`, 'hot', 1).files;
+  let [start] = generated(`${physics} --lattice 8^4 --thermalize 40`, 'hot', 1).files;
   const runs: Record<string, Trajectories[]> = { our: [], openqcd: [] };
   report(`8^4, ${name}, seconds for a trajectory`, 5, (): Figures => {
     const ours = generated(
