@@ -56,6 +56,14 @@ export function variable<T extends Composite<T>>(initial: T): Variable<T> {
   return { get, set, update: (change) => set(change(get())) };
 }
 
+export function intVariable(initial: IntLike): Variable<Int> {
+  const cell = freshValue('int');
+  record({ kind: 'declare', variable: cell, value: Int.of(initial).value });
+  const get = (): Int => new Int(compute('int', 'copy', cell));
+  const set = ({ value }: Int): void => record({ kind: 'assign', variable: cell, value });
+  return { get, set, update: (change) => set(change(get())) };
+}
+
 /** Σ term(i) for from ≤ i < to, added to `start`. The term is handed the sum so far and returns the new one. */
 export function accumulate<T extends Composite<T>>(
   from: IntLike,

@@ -91,6 +91,8 @@ class CDialect implements Dialect {
         return this.splat('real', this.sumOfLanes(a));
       case 'signed':
         return this.convert(`(vsigned)${a}`, this.real);
+      case 'truncate':
+        return `(long long)${a}${this.program.lanes > 1 ? '[0]' : ''}`;
       case 'permute':
         return `PERMUTE(${a}, ${this.convert(b, 'vmask')})`;
       case 'multiplyHigh':
@@ -115,6 +117,7 @@ class CDialect implements Dialect {
   }
 
   store({ buffer, lanes }: Address, index: string, distances: string, value: string): string {
+    if (lanes === 'single' && buffer.element === 'int32') return `${buffer.name}[${index}] = ${value}`;
     if (lanes === 'single') return `${buffer.name}[${index}] = ${value}${this.program.lanes > 1 ? '[0]' : ''}`;
     if (lanes === 'contiguous') {
       return `*(v${buffer.element} *)(${buffer.name} + ${index}) = ${this.convert(value, `v${buffer.element}`)}`;

@@ -20,6 +20,7 @@ export type Operation =
   | 'anyLane'
   | 'laneSum'
   | 'signed'
+  | 'truncate'
   | 'permute'
   | 'multiplyHigh'
   | 'convert'

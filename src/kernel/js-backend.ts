@@ -39,6 +39,8 @@ const dialect: Dialect = {
       case 'signed':
       case 'permute':
         return a;
+      case 'truncate':
+        return `Math.trunc(${a})`;
       case 'multiplyHigh':
         return `multiplyHigh(${a}, ${b})`;
       case 'convert':

@@ -26,8 +26,11 @@ export interface Target {
 // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- most formulas return nothing
 export type Summands = Real[] | void;
 
-/** Runs `count` items and returns their sums, in an array that the next call reuses. */
-export type Kernel<S extends Signature> = (count: number, args: HostValues<S>) => Float64Array;
+/**
+ * Runs `count` items and returns their sums, in an array that the next call reuses. Where the data decides how long
+ * an item's loops are, the caller gives its `weight`: its rough cost in arithmetic instructions.
+ */
+export type Kernel<S extends Signature> = (count: number, args: HostValues<S>, weight?: number) => Float64Array;
 
 const MAX_CHUNKS = 256;
 const CHUNK_WEIGHT = 20_000;
@@ -59,8 +62,8 @@ export function kernel<S extends Signature>(
       };
     }),
   );
-  return (count, values) => {
-    const { run, itemWeight, sums, partialSums } = prepare();
+  return (count, values, itemWeight = prepare().itemWeight) => {
+    const { run, sums, partialSums } = prepare();
     const chunks = chunkCount(count, itemWeight);
     const threads = chunks > 1 && count * itemWeight >= THREADED_WEIGHT ? backend.threads : 1;
     const args: Argument[] = [count, chunks, threads, partialSums];

@@ -35,7 +35,7 @@ export class Pointer {
     return result;
   }
 
-  private write(value: Real | Word, lanes: Address['lanes']): void {
+  private write(value: Real | Word | Int, lanes: Address['lanes']): void {
     record({ kind: 'store', value: value.value, address: this.address(lanes) });
   }
 
@@ -72,6 +72,10 @@ export class Pointer {
 
   int(): Int {
     return new Int(this.read('int', 'single'));
+  }
+
+  storeInt(value: IntLike): void {
+    this.write(Int.of(value), 'single');
   }
 
   words(): Word {

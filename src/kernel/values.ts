@@ -103,6 +103,11 @@ export class Real {
     return new Word(compute('word', 'convert', this.add(this.lessThan(0).select(-0.5, 0.5)).value));
   }
 
+  /** The first lane, without its fraction. It must not be negative. */
+  toInt(): Int {
+    return new Int(compute('int', 'truncate', this.value));
+  }
+
   /** Lane l of the result is lane `order[l]` of this. */
   permute(order: Word): Real {
     if (this.constant !== undefined || recording().lanes === 1) return this;
