@@ -1,0 +1,201 @@
+/**
+ * Plain vectors and matrices as kernels see them. A formula is written once, in complex numbers. Real data reads as
+ * numbers whose imaginary part is the constant zero, which folds away with all the arithmetic that it would cause.
+ */
+import type { DenseMatrix, Vector } from '../dense/arrays.js';
+import { isComplex } from '../dense/arrays.js';
+import type { Backend } from '../kernel/backend.js';
+import { Cx } from '../kernel/complex.js';
+import { loop, variable } from '../kernel/control.js';
+import type { Target } from '../kernel/kernel.js';
+import type { Pointer } from '../kernel/memory.js';
+import type { Parameter } from '../kernel/parameters.js';
+import { int, ints, reals } from '../kernel/parameters.js';
+import { recording } from '../kernel/tracer.js';
+import type { IntLike } from '../kernel/values.js';
+import { Int, Real } from '../kernel/values.js';
+import type { Matrix, SparseMatrix } from './matrix.js';
+
+/** A place in a run of entries: as many as a vector has lanes, or else one, which then fills all lanes. */
+export interface Place {
+  readonly index: Int;
+  readonly wide: boolean;
+}
+
+export class Entries {
+  constructor(
+    private readonly re: Pointer,
+    private readonly im?: Pointer,
+  ) {}
+
+  get isComplex(): boolean {
+    return this.im !== undefined;
+  }
+
+  plus(offset: IntLike): Entries {
+    return new Entries(this.re.plus(offset), this.im?.plus(offset));
+  }
+
+  at(index: IntLike): Cx {
+    return this.read({ index: Int.of(index), wide: false });
+  }
+
+  set(index: IntLike, value: Cx): void {
+    this.write({ index: Int.of(index), wide: false }, value);
+  }
+
+  read({ index, wide }: Place): Cx {
+    const part = (start: Pointer): Real => (wide ? start.plus(index).load(Real.of(0)) : start.plus(index).broadcast());
+    return new Cx(part(this.re), this.im ? part(this.im) : 0);
+  }
+
+  write({ index, wide }: Place, value: Cx): void {
+    const part = (start: Pointer, x: Real): void =>
+      wide ? start.plus(index).store(x) : start.plus(index).storeFirstLane(x);
+    part(this.re, value.re);
+    if (this.im) part(this.im, value.im);
+  }
+}
+
+export function entries(complexValued: boolean): Parameter<Vector, Entries> {
+  return {
+    declare: () => new Entries(reals().declare(), complexValued ? reals().declare() : undefined),
+    pack({ re, im }, args) {
+      if (complexValued !== (im !== undefined)) throw new Error('a kernel was given real and complex data mixed up');
+      args.push(re);
+      if (im) args.push(im);
+    },
+  };
+}
+
+/** Visits `length` consecutive entries: whole vectors first, then the rest one by one. */
+export function along(length: IntLike, visit: (place: Place) => void): void {
+  const { lanes } = recording();
+  const vectors = Int.of(length).div(lanes);
+  if (lanes > 1) loop(0, vectors, (k) => visit({ index: k.mul(lanes), wide: true }));
+  loop(lanes > 1 ? vectors.mul(lanes) : 0, length, (index) => visit({ index, wide: false }));
+}
+
+/** Running sums over the places of `along`. */
+export class Total {
+  private readonly cells;
+
+  constructor(complexValued: boolean) {
+    const parts = (): ReturnType<typeof variable<Real>>[] =>
+      (complexValued ? [0, 0] : [0]).map(() => variable(Real.of(0)));
+    this.cells = { single: parts(), wide: recording().lanes > 1 ? parts() : [] };
+  }
+
+  /** Adds a · b. */
+  add({ wide }: Pick<Place, 'wide'>, a: Cx, b = Cx.one): void {
+    const cells = wide ? this.cells.wide : this.cells.single;
+    const sum = new Cx(cells[0].get(), cells.at(1)?.get()).addProduct(a, b);
+    cells.forEach((cell, k) => cell.set(sum.parts()[k]));
+  }
+
+  /** The same in all lanes. */
+  get(): Cx {
+    const parts = this.cells.single.map((cell, k) => cell.get().add(this.cells.wide.at(k)?.get().laneSum() ?? 0));
+    return new Cx(parts[0], parts.at(1));
+  }
+}
+
+/** A kernel's sums run over the lanes too. This makes a number that fills all lanes count once. */
+export function once(...values: Real[]): Real[] {
+  return values.map((value) => value.mul(1 / recording().lanes));
+}
+
+export function minimum(a: Int, b: Int): Int {
+  const [x, y] = [a.toReal(), b.toReal()];
+  return x.lessThan(y).select(x, y).toInt();
+}
+
+export function magnitude(x: Real): Real {
+  return x.lessThan(0).select(x.neg(), x);
+}
+
+/** 1/x for a positive x, and otherwise 0. */
+export function inverseOrZero(x: Real): Real {
+  return x.greaterThan(0).select(x.reciprocal(), 0);
+}
+
+/** The rows a_i of a matrix, sparse or dense. */
+export class Rows {
+  constructor(
+    private readonly complexValued: boolean,
+    /** Visits the entries of row i, each with the place of its column in a vector. */
+    readonly visit: (i: Int, visit: (entry: Cx, column: Place) => void) => void,
+  ) {}
+
+  /** a_i x. */
+  times(i: Int, x: Entries): Cx {
+    const total = new Total(this.complexValued || x.isComplex);
+    this.visit(i, (entry, column) => total.add(column, entry, x.read(column)));
+    return total.get();
+  }
+
+  norm2(i: Int): Real {
+    const total = new Total(false);
+    this.visit(i, (entry, column) => total.add(column, entry, entry.conj()));
+    return total.get().re;
+  }
+
+  /** x += factor · a_iᴴ. */
+  addAdjoint(i: Int, factor: Cx, x: Entries): void {
+    this.visit(i, (entry, column) => x.write(column, x.read(column).addProduct(entry.conj(), factor)));
+  }
+}
+
+/** All that a kernel needs to know of a matrix when it is compiled. */
+export interface Storage {
+  readonly kind: Matrix['kind'];
+  readonly complex: boolean;
+}
+
+export function storageOf(a: Matrix): Storage {
+  return { kind: a.kind, complex: isComplex(a) };
+}
+
+/** Dense rows are read a vector at a time, and sparse ones an entry at a time. */
+export function targetFor(backend: Backend, kind: Matrix['kind']): Target {
+  return { backend, precision: 'double', lanes: kind === 'dense' ? backend.lanes('double') : 1 };
+}
+
+function denseRows(complexValued: boolean): Parameter<DenseMatrix, Rows> {
+  const values = entries(complexValued);
+  return {
+    declare() {
+      const [all, columns] = [values.declare(), int.declare()];
+      return new Rows(complexValued, (i, visit) => {
+        const row = all.plus(i.mul(columns));
+        along(columns, (place) => visit(row.read(place), place));
+      });
+    },
+    pack(a, args, backend) {
+      values.pack(a, args, backend);
+      args.push(a.columns);
+    },
+  };
+}
+
+function sparseRows(complexValued: boolean): Parameter<SparseMatrix, Rows> {
+  const values = entries(complexValued);
+  return {
+    declare() {
+      const [all, rowStart, columnIndex] = [values.declare(), ints.declare(), ints.declare()];
+      return new Rows(complexValued, (i, visit) =>
+        loop(rowStart.plus(i).int(), rowStart.plus(i).plus(1).int(), (k) =>
+          visit(all.at(k), { index: columnIndex.plus(k).int(), wide: false }),
+        ),
+      );
+    },
+    pack(a, args, backend) {
+      values.pack(a, args, backend);
+      args.push(a.rowStart, a.columnIndex);
+    },
+  };
+}
+
+export function rowsOf({ kind, complex }: Storage): Parameter<Matrix, Rows> {
+  return kind === 'dense' ? denseRows(complex) : sparseRows(complex);
+}
