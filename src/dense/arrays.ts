@@ -111,3 +111,10 @@ export function conjugateInPlace<V extends Vector>(v: V): V {
 export function denseAdjoint(a: DenseMatrix): DenseMatrix {
   return conjugateInPlace(denseTranspose(a));
 }
+
+/** A new matrix of these rows. */
+export function pickRows(a: DenseMatrix, rows: ArrayLike<number>): DenseMatrix {
+  const picked = zeroMatrix(rows.length, a.columns, isComplex(a));
+  for (let k = 0; k < rows.length; k++) assign(picked, rowOf(a, rows[k]), k * a.columns);
+  return picked;
+}
