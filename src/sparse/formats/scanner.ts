@@ -1,0 +1,115 @@
+/** Reads lines, words and numbers straight from the bytes of a text, and knows on which line it is. */
+import { InputError } from '../../errors.js';
+import { complaintAbout, decimalValue, numberFrom } from './decimal.js';
+
+const [TAB, LINE_FEED, RETURN, SPACE, PLUS, MINUS, POINT, ZERO, PERCENT] = Buffer.from('\t\n\r +-.0%');
+const [LETTER_D, LETTER_E] = Buffer.from('de');
+const LOWER_CASE = 0x20;
+/** A 16th digit could make the integer inexact. */
+const FULL_HEAD = 1e14;
+
+export class Scanner {
+  line = 1;
+  private at = 0;
+
+  constructor(
+    private readonly bytes: Buffer,
+    readonly name: string,
+  ) {}
+
+  get remainingBytes(): number {
+    return this.bytes.length - this.at;
+  }
+
+  error(problem: string, line = this.line): InputError {
+    return new InputError(`${this.name} line ${line}: ${problem}`);
+  }
+
+  /** The end of the text reads as a line end. */
+  private byteAt(at: number): number {
+    return at < this.bytes.length ? this.bytes[at] : LINE_FEED;
+  }
+
+  /** Skips blanks, and tells whether the line has nothing more but perhaps a comment. */
+  atLineEnd(): boolean {
+    let byte = this.byteAt(this.at);
+    while (byte === SPACE || byte === TAB) byte = this.byteAt(++this.at);
+    return byte === LINE_FEED || byte === RETURN || byte === PERCENT;
+  }
+
+  private skipLine(): void {
+    let byte = this.byteAt(this.at);
+    while (byte !== LINE_FEED && byte !== RETURN) byte = this.byteAt(++this.at);
+    this.at += byte === RETURN && this.byteAt(this.at + 1) === LINE_FEED ? 2 : 1;
+    this.line++;
+  }
+
+  /** The rest of the line, after which it moves to the next. Nothing at the end of the text. */
+  takeLine(): string | undefined {
+    const from = this.at;
+    if (from >= this.bytes.length) return undefined;
+    this.skipLine();
+    return this.bytes.toString('utf8', from, this.at).replace(/[\r\n]+$/, '');
+  }
+
+  /** Moves past line ends and comments to the next word, and tells whether there is one. */
+  findWord(): boolean {
+    while (this.atLineEnd()) {
+      if (this.at >= this.bytes.length - 1) return false;
+      this.skipLine();
+    }
+    return true;
+  }
+
+  word(): string {
+    const from = this.at;
+    while (this.byteAt(this.at) > SPACE) this.at++;
+    return this.bytes.toString('utf8', from, Math.max(this.at, from + 1));
+  }
+
+  /** A finite number, which must begin here. */
+  number(): number {
+    let at = this.at;
+    let byte = this.byteAt(at);
+    const negative = byte === MINUS;
+    if (negative || byte === PLUS) byte = this.byteAt(++at);
+    const first = at;
+    let head = 0;
+    let tail = 0;
+    let tailDigits = 0;
+    let point = -1;
+    for (; ; byte = this.byteAt(++at)) {
+      const digit = byte - ZERO;
+      if (digit >>> 0 > 9) {
+        if (byte !== POINT || point >= 0) break;
+        point = at;
+      } else if (head < FULL_HEAD) head = 10 * head + digit;
+      else {
+        tail = 10 * tail + digit;
+        tailDigits++;
+      }
+    }
+    let isWellFormed = at - first > (point < 0 ? 0 : 1);
+    let exponent = point < 0 ? 0 : point + 1 - at;
+    if ((byte | LOWER_CASE) === LETTER_E || (byte | LOWER_CASE) === LETTER_D) {
+      byte = this.byteAt(++at);
+      const sign = byte === MINUS ? -1 : 1;
+      if (byte === MINUS || byte === PLUS) byte = this.byteAt(++at);
+      isWellFormed &&= (byte - ZERO) >>> 0 <= 9;
+      let written = 0;
+      for (; (byte - ZERO) >>> 0 <= 9; byte = this.byteAt(++at)) written = 10 * written + byte - ZERO;
+      exponent += sign * written;
+    }
+    const size = isWellFormed && byte <= SPACE ? decimalValue(head, tail, tailDigits, exponent) : NaN;
+    if (Number.isNaN(size)) return this.unusualNumber();
+    this.at = at;
+    return negative ? -size : size;
+  }
+
+  private unusualNumber(): number {
+    const word = this.word();
+    const value = numberFrom(word.trim());
+    if (!Number.isFinite(value)) throw this.error(complaintAbout(word));
+    return value;
+  }
+}

@@ -1,0 +1,82 @@
+/** Matrices and right-hand sides on disk. The formats themselves are in src/sparse/formats. */
+import { existsSync, statSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import type { DenseMatrix, Vector } from '../dense/arrays.js';
+import { assign, denseTranspose, isComplex, rowOf, zeroMatrix } from '../dense/arrays.js';
+import { tabulate } from '../collections.js';
+import { InputError } from '../errors.js';
+import { removeUnfinished, withDescriptor, withInputFile, writeAtomically } from '../io/files.js';
+import { formatMatrix, maxFileBytes, parseMatrix } from '../sparse/formats/any-format.js';
+import type { TableOptions } from '../sparse/formats/table.js';
+import type { Matrix } from '../sparse/matrix.js';
+import { toDense } from '../sparse/matrix.js';
+import { requireMemory } from '../sparse/memory.js';
+
+export type ReadMatrixOptions = Omit<TableOptions, 'strict'>;
+
+/** One call of the system reads less than 2 GiB. */
+const PIECE_BYTES = 2 ** 30;
+
+function bytesOf(path: string): Buffer {
+  return withInputFile(path, (file) => {
+    if (file.size > maxFileBytes()) {
+      throw new InputError(`${path} has ${file.size} bytes, and at most ${maxFileBytes()} can be read; check the file`);
+    }
+    const bytes = Buffer.allocUnsafeSlow(file.size);
+    for (let at = 0; at < file.size; at += PIECE_BYTES) file.readInto(bytes.subarray(at, at + PIECE_BYTES), at);
+    return bytes;
+  });
+}
+
+/** Reads Matrix Market, .npy, CSV or plain columns, compressed with gzip or not. Coordinate files give a sparse matrix. */
+export function readMatrix(path: string, options: ReadMatrixOptions = {}): Matrix {
+  const { onWarning = process.emitWarning.bind(process) } = options;
+  return parseMatrix(bytesOf(path), path, { ...options, onWarning });
+}
+
+/** The columns of a file, which must have one entry for each of `length` things, such as "rows of A.mtx". One row counts as a column. */
+export function readVectors(path: string, length: number, things: string, options: ReadMatrixOptions = {}): Vector[] {
+  const stored = parseMatrix(bytesOf(path), path, { ...options, strict: true });
+  const { rows, columns } = stored;
+  if (columns === 0 || (rows !== length && !(rows === 1 && columns === length))) {
+    const hint = rows === length + 1 ? ', and remove any heading that is a number' : '';
+    throw new InputError(
+      `${path} is ${rows} × ${columns}, but there are ${length} ${things}; give one row for each${hint}`,
+    );
+  }
+  requireMemory(32 * rows * columns, `${path}, as ${columns} full vectors,`, 'split the file');
+  const vectors = rows === length ? denseTranspose(toDense(stored)) : toDense(stored);
+  return tabulate(vectors.rows, (k) => rowOf(vectors, k));
+}
+
+/** The matrix that has these columns. */
+export function sideBySide(vectors: readonly Vector[]): DenseMatrix {
+  const rows = zeroMatrix(vectors.length, vectors[0].re.length, vectors.some(isComplex));
+  vectors.forEach((vector, k) => assign(rows, vector, k * rows.columns));
+  return denseTranspose(rows);
+}
+
+/** To be called before the work whose result is to be written, and again before the writing. */
+export function requireFreeName(path: string, force = false): void {
+  const isFolder = (place: string): boolean => existsSync(place) && statSync(place).isDirectory();
+  if (isFolder(path)) throw new InputError(`${path} is a folder; name the file to write`);
+  if (!isFolder(dirname(path)))
+    throw new InputError(`there is no folder ${dirname(path)} to write into; create it first`);
+  if (existsSync(path) && !force)
+    throw new InputError(`${path} exists; choose another name, or replace it with --force`);
+}
+
+/** The name picks the format: .npy, .csv, .tsv, .txt or .dat, and else Matrix Market. A further .gz compresses. */
+export function writeMatrix(
+  path: string,
+  a: Matrix,
+  { force = false }: { readonly force?: boolean | undefined } = {},
+): void {
+  requireFreeName(path, force);
+  removeUnfinished(path);
+  writeAtomically(path, (temporary) =>
+    withDescriptor(temporary, 'w', (descriptor) => {
+      for (const piece of formatMatrix(a, path)) writeFileSync(descriptor, piece);
+    }),
+  );
+}
