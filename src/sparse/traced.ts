@@ -6,6 +6,7 @@ import type { DenseMatrix, Vector } from '../dense/arrays.js';
 import { isComplex } from '../dense/arrays.js';
 import type { Backend } from '../kernel/backend.js';
 import { Cx } from '../kernel/complex.js';
+import type { Variable } from '../kernel/control.js';
 import { loop, variable } from '../kernel/control.js';
 import type { Target } from '../kernel/kernel.js';
 import type { Pointer } from '../kernel/memory.js';
@@ -80,10 +81,10 @@ export function along(length: IntLike, visit: (place: Place) => void): void {
 export class Total {
   private readonly cells;
 
-  constructor(complexValued: boolean) {
-    const parts = (): ReturnType<typeof variable<Real>>[] =>
-      (complexValued ? [0, 0] : [0]).map(() => variable(Real.of(0)));
-    this.cells = { single: parts(), wide: recording().lanes > 1 ? parts() : [] };
+  /** Without `addsLanes` it takes no wide places, and each lane keeps its own sum. */
+  constructor(complexValued: boolean, addsLanes = recording().lanes > 1) {
+    const parts = (): Variable<Real>[] => (complexValued ? [0, 0] : [0]).map(() => variable(Real.of(0)));
+    this.cells = { single: parts(), wide: addsLanes ? parts() : [] };
   }
 
   /** Adds a · b. */
@@ -93,11 +94,17 @@ export class Total {
     cells.forEach((cell, k) => cell.set(sum.parts()[k]));
   }
 
-  /** The same in all lanes. */
   get(): Cx {
     const parts = this.cells.single.map((cell, k) => cell.get().add(this.cells.wide.at(k)?.get().laneSum() ?? 0));
     return new Cx(parts[0], parts.at(1));
   }
+}
+
+/** Σ x̄_k y_k over the first entries, or Σ x_k y_k. */
+export function innerProduct(x: Entries, y: Entries, length: IntLike, conjugates = true): Cx {
+  const total = new Total(y.isComplex);
+  along(length, (place) => total.add(place, conjugates ? x.read(place).conj() : x.read(place), y.read(place)));
+  return total.get();
 }
 
 /** A kernel's sums run over the lanes too. This makes a number that fills all lanes count once. */
@@ -131,6 +138,13 @@ export class Rows {
   times(i: Int, x: Entries): Cx {
     const total = new Total(this.complexValued || x.isComplex);
     this.visit(i, (entry, column) => total.add(column, entry, x.read(column)));
+    return total.get();
+  }
+
+  /** a_i |x|, for real data. */
+  timesMagnitudes(i: Int, x: Entries): Cx {
+    const total = new Total(false);
+    this.visit(i, (entry, column) => total.add(column, entry, new Cx(magnitude(x.read(column).re))));
     return total.get();
   }
 
