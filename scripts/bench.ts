@@ -1,5 +1,6 @@
 /** The benchmarks of docs/performance.md, which also says how to name the peers: `npm run bench -- [NAME…] [--rounds N]`. */
 import { withoutSharedData } from '../test/support/shared.js';
+import { LEAST_SQUARES_BENCHMARKS } from './benchmarks/least-squares.js';
 import type { Figures } from './benchmarks/rounds.js';
 import { figuresOf, flags, positionals, quarkgrid, report } from './benchmarks/rounds.js';
 import { SOLVER_BENCHMARKS } from './benchmarks/solvers.js';
@@ -25,6 +26,8 @@ const BENCHMARKS: Record<string, () => void> = {
       return { write, read };
     });
   },
+
+  ...LEAST_SQUARES_BENCHMARKS,
 
   ...SOLVER_BENCHMARKS,
 };

@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Check } from './validation/check.js';
+import { leastSquaresChecks } from './validation/least-squares.js';
 import { plaquetteChecks } from './validation/plaquettes.js';
 import { referenceChecks } from './validation/reference-values.js';
 
@@ -10,7 +11,7 @@ const words = process.argv.slice(2).map((word) => word.toLowerCase());
 const isChosen = ({ name }: Check): boolean => words.every((word) => name.toLowerCase().includes(word));
 const counts = { passed: 0, failed: 0, skipped: 0 };
 
-for (const { name, missing, run } of [...plaquetteChecks, ...referenceChecks].filter(isChosen)) {
+for (const { name, missing, run } of [...plaquetteChecks, ...referenceChecks, ...leastSquaresChecks].filter(isChosen)) {
   const folder = mkdtempSync(join(tmpdir(), 'quarkgrid-validate-'));
   const start = performance.now();
   const verdict = missing ? undefined : await run(folder).catch((error) => ({ passed: false, text: String(error) }));

@@ -88,6 +88,11 @@ export const COMMANDS: Record<CommandName, Command> = {
     resumable: true,
     execute: async ([path], options, controls) => shown(await tune(path, options, controls), text.tuned),
   },
+  lsq: {
+    operands: '[A] [b]',
+    summary: 'Solve min ‖b − A x‖ for a matrix and right-hand sides in Matrix Market, .npy or CSV files',
+    execute: async (...call) => (await import('./lsq-command.js')).executeLsq(...call),
+  },
   bench: {
     operands: '<benchmark>',
     summary: 'Time the hopping term (hopping) or HDF5 files (io)',

@@ -19,7 +19,7 @@ import type { TuneResult } from '../workflow/tune.js';
 type Cell = string | number | null | undefined;
 
 /** A row with an absent cell is left out. */
-function table(rows: Cell[][]): string {
+export function table(rows: Cell[][]): string {
   const cells = rows
     .filter((row) => row.every((cell) => cell !== null && cell !== undefined))
     .map((row) => row.map(String));

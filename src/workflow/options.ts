@@ -3,6 +3,7 @@
  * file. Defaults are applied where an option is used; the help text names them.
  */
 import { COARSEST_METHODS } from '../multigrid/settings.js';
+import { LSQ_OPTIONS } from './lsq-options.js';
 import type { ValueType } from './option-types.js';
 import * as type from './option-types.js';
 
@@ -166,6 +167,7 @@ export const COMMAND_OPTIONS = {
   measure: { ...MACHINE, ...INPUT, ...FERMION },
   trace: { ...MACHINE, ...INPUT, ...MEASUREMENT_OPTIONS },
   tune: TUNE,
+  lsq: { ...LSQ_OPTIONS, ...SEED, ...MACHINE },
   bench: BENCH,
   doctor: MACHINE,
 };
