@@ -9,7 +9,7 @@ import { withThirdRow } from '../gauge/group.js';
 import { loop } from '../kernel/control.js';
 import { Matrix } from '../kernel/matrix.js';
 import type { Parameter } from '../kernel/parameters.js';
-import { bundle, derived, real, viewed } from '../kernel/parameters.js';
+import { bundle, real, viewed } from '../kernel/parameters.js';
 import { Real } from '../kernel/values.js';
 import { Field } from '../lattice/field.js';
 import type { Layout } from '../lattice/layout.js';
@@ -43,16 +43,13 @@ export function hoppingLinksOn(layout: Layout, storage: LinkStorage): Parameter<
     rows: fieldOf(storedShape(layout, storage), dimension),
     timeFactors: fieldOf(Real.of(0), 2),
   });
-  return viewed(
-    derived(fields, (links: HoppingLinks) => links),
-    ({ rows, timeFactors }) => ({
-      link(x, mu, upcoming) {
-        const stored = rows.at(x, mu, upcoming);
-        return stored.rows < stored.columns ? withThirdRow(stored) : stored;
-      },
-      factor: (x, direction) => (direction >> 1 === dimension - 1 ? timeFactors.at(x, direction % 2) : Real.of(-0.5)),
-    }),
-  );
+  return viewed(fields, ({ rows, timeFactors }) => ({
+    link(x, mu, upcoming) {
+      const stored = rows.at(x, mu, upcoming);
+      return stored.rows < stored.columns ? withThirdRow(stored) : stored;
+    },
+    factor: (x, direction) => (direction >> 1 === dimension - 1 ? timeFactors.at(x, direction % 2) : Real.of(-0.5)),
+  }));
 }
 
 const prepareKernel = memoize((layout: Layout, storage: LinkStorage) => {
@@ -75,12 +72,14 @@ const prepareKernel = memoize((layout: Layout, storage: LinkStorage) => {
 
 export function hoppingLinks(u: GaugeField, boundary: Boundary, storage: LinkStorage): HoppingLinks {
   const { layout } = u;
-  const { volume, timeExtent, dimension } = layout.lattice;
-  const rows = new Field(layout, dimension * storedShape(layout, storage).parts().length);
-  const timeFactors = new Field(layout, 2);
-  const sign = boundary === 'periodic' ? 1 : -1;
-  prepareKernel(layout, storage)('all', { rows, timeFactors, u, volume, slice: volume / timeExtent, sign });
-  return { storage, rows, timeFactors };
+  const rows = new Field(layout, layout.lattice.dimension * storedShape(layout, storage).parts().length);
+  return setHoppingLinks({ storage, rows, timeFactors: new Field(layout, 2) }, u, boundary);
+}
+
+export function setHoppingLinks(out: HoppingLinks, u: GaugeField, boundary: Boundary): HoppingLinks {
+  const [{ volume, timeExtent }, sign] = [u.layout.lattice, boundary === 'periodic' ? 1 : -1];
+  prepareKernel(u.layout, out.storage)('all', { ...out, u, volume, slice: volume / timeExtent, sign });
+  return out;
 }
 
 export function hoppingLinksIn({ storage, rows, timeFactors }: HoppingLinks, layout: Layout): HoppingLinks {

@@ -11,7 +11,7 @@ import type { Composite } from '../kernel/control.js';
 import { invertInPlace } from '../kernel/invert.js';
 import { Matrix } from '../kernel/matrix.js';
 import type { Parameter } from '../kernel/parameters.js';
-import { bundle, complex, derived, localArray, real, viewed } from '../kernel/parameters.js';
+import { bundle, complex, localArray, real, viewed } from '../kernel/parameters.js';
 import { Real } from '../kernel/values.js';
 import { countWork } from '../krylov/work.js';
 import { Field } from '../lattice/field.js';
@@ -68,7 +68,7 @@ export function blockField(layout: Layout, form: Form): Field {
 
 /** Gives a formula the whole matrix of each chirality. */
 function matricesOn(layout: Layout, form: Form): Parameter<SiteTerm, (x: Site, chirality: number) => Matrix> {
-  const stored = derived(bundle({ blocks: blocksOn(layout, form), shift: complex }), (term: SiteTerm) => term);
+  const stored = bundle({ blocks: blocksOn(layout, form), shift: complex });
   return viewed(stored, ({ blocks, shift }) => (x, chirality) => {
     const { matrix } = blocks.at(x, chirality);
     return matrix.addScaled(chirality === 0 ? shift : shift.conj(), Matrix.identity(matrix.rows));
@@ -139,15 +139,15 @@ export interface InverseSiteTerm extends SiteTerm {
   readonly logDeterminant: Record<Parity, number>;
 }
 
-/** The blocks of `a` must not be general. */
-export function invertSiteTerm(a: SiteTerm): InverseSiteTerm {
+/** The blocks of `a` must not be general. Those of an `earlier` inverse of the same form are overwritten. */
+export function invertSiteTerm(a: SiteTerm, earlier?: SiteTerm): InverseSiteTerm {
   const { layout } = a.blocks;
   if (a.form === 'none') {
     const perParity = layout.lattice.volume * blockSize(layout) * Math.log(Math.hypot(a.shift.re, a.shift.im));
     return { ...a, shift: divide(ONE, a.shift), logDeterminant: { even: perParity, odd: perParity } };
   }
   const form = a.shift.im === 0 ? 'hermitian' : 'general';
-  const out = blockField(layout, form);
+  const out = earlier?.blocks ?? blockField(layout, form);
   const invert = (parity: Parity): number =>
     invertKernel(layout, form)(parity, { out, a, work: blockSize(layout) ** 2 })[0];
   return { form, blocks: out, shift: ZERO, logDeterminant: { even: invert('even'), odd: invert('odd') } };

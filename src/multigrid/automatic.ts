@@ -31,12 +31,10 @@ export interface Problem {
   readonly warn: (message: string) => void;
 }
 
-interface Stage {
-  readonly name: SolverName;
-  readonly title: string;
-  readonly iterations: number;
-  readonly hierarchy?: () => Hierarchy;
-}
+type Stage = { readonly title: string; readonly iterations: number } & (
+  | { readonly name: keyof typeof KRYLOV_METHODS; readonly hierarchy?: undefined }
+  | { readonly name: 'multigrid'; readonly hierarchy: () => Hierarchy }
+);
 
 export interface ChosenSolver {
   readonly solve: Solve<Field>;
@@ -44,9 +42,9 @@ export interface ChosenSolver {
   current(): { name: SolverName; hierarchy: Hierarchy | undefined };
 }
 
-const DEFAULT_ITERATIONS = { multigrid: 1000, krylov: 20000 };
+export const DEFAULT_ITERATIONS = { multigrid: 1000, krylov: 20000 };
 /** Below this, the calls and the compilation of multigrid cost more than it can save. */
-const MULTIGRID_MIN_SITES = 4096;
+export const MULTIGRID_MIN_SITES = 4096;
 /** What multigrid costs, in iterations of BiCGStab: each test vector in each round of the set-up, and a solve to 1e-10. */
 const COST = { vectorAndRound: 7, solve: 70 };
 /** Some five times what a sound hierarchy needs. */
@@ -59,10 +57,11 @@ const HOPELESS_RESIDUAL = 0.1;
 /** No method gets much below this, so none other is tried. */
 const ROUNDING_FLOOR = 1e-14;
 
-function bound({ d, profile }: Problem, { name, hierarchy }: Stage, stopping: Stopping): Solve<Field> {
-  const method: Method<Field, WilsonOperator> | undefined =
-    name === 'multigrid' ? hierarchy?.().method(profile) : KRYLOV_METHODS[name];
-  return solver(d, method ?? KRYLOV_METHODS.cg, stopping);
+function bound({ d, profile }: Problem, stage: Stage, stopping: Stopping): Solve<Field> {
+  const method: Method<Field, WilsonOperator> = stage.hierarchy
+    ? stage.hierarchy().method(profile)
+    : KRYLOV_METHODS[stage.name];
+  return solver(d, method, stopping);
 }
 
 /** The first digits come fastest, so a method must find a quarter of them in an eighth of its iterations, and half in a third. */
@@ -110,12 +109,9 @@ export function chooseSolver(problem: Problem, asked: SolverName | 'auto'): Chos
     asked === 'auto'
       ? plan(problem)
       : [
-          {
-            name: asked,
-            title: asked,
-            iterations: maxIterations ?? DEFAULT_ITERATIONS[asked === 'multigrid' ? asked : 'krylov'],
-            ...(asked === 'multigrid' && { hierarchy }),
-          },
+          asked === 'multigrid'
+            ? { name: asked, title: asked, iterations: DEFAULT_ITERATIONS.multigrid, hierarchy }
+            : { name: asked, title: asked, iterations: DEFAULT_ITERATIONS.krylov },
         ];
   const limit = (): number =>
     stages.length > 1

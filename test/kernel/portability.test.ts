@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { WilsonOperator } from '../../src/dirac/wilson.js';
 import { hotStart } from '../../src/gauge/gauge-field.js';
 import { heatbathUpdate } from '../../src/gauge/local-update.js';
-import { plaquette } from '../../src/gauge/wilson-action.js';
+import { plaquette } from '../../src/gauge/plaquettes.js';
 import { solver } from '../../src/krylov/solver.js';
 import { Hierarchy } from '../../src/multigrid/hierarchy.js';
 import { multigridSettings } from '../../src/multigrid/settings.js';
@@ -38,7 +38,7 @@ describe.for([
 
   it('a U(1) heatbath update is that of the js back end', () => {
     const [u, expected] = [backend, js].map((each) => hotStart(each, [16, 16], seed));
-    for (const field of [u, expected]) heatbathUpdate(2, 0)(field, seed.for(1));
+    for (const field of [u, expected]) heatbathUpdate({ beta: 2, c1: 0 }, 0)(field, seed.for(1));
     expectClose(u, expected, 1e-10);
   });
 

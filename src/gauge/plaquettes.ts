@@ -1,7 +1,4 @@
-/**
- * The Wilson gauge action S = β Σ_p (1 − Re tr U_p / N), each plaquette once. Wilson, "Confinement of quarks".
- * Its dependence on one link is −(β/N) Re tr U_μ(x) A_μ(x), with A the sum of the staples.
- */
+/** The 1×1 loops of the gauge action: their mean and their staples. Wilson, "Confinement of quarks". */
 import { memoize } from '../collections.js';
 import { accumulate } from '../kernel/control.js';
 import { Matrix } from '../kernel/matrix.js';
@@ -13,24 +10,30 @@ import type { Site } from '../lattice/site.js';
 import { siteKernel } from '../lattice/site.js';
 import type { GaugeField, Links } from './gauge-field.js';
 import { groupOf, linksOn } from './gauge-field.js';
+import { withThirdRow } from './group.js';
+
+type Product = (a: Matrix, b: Matrix, c: Matrix) => Matrix;
+
+const plainProduct: Product = (a, b, c) => a.mul(b).mul(c);
+
+/** For links on the group, where two rows fix the third. */
+const groupProduct: Product = (a, b, c) =>
+  a.rows === 3 ? withThirdRow(plainProduct(a.sliceRows(0, 2), b, c)) : plainProduct(a, b, c);
 
 /** U_ν(x+μ) U_μ(x+ν)† U_ν(x)†, which closes the link U_μ(x) on the side of +ν. */
-export function upperStaple(u: Links, x: Site, mu: IntLike, nu: IntLike): Matrix {
-  return u
-    .at(x.forward(mu), nu)
-    .mul(u.at(x.forward(nu), mu).adjoint())
-    .mul(u.at(x, nu).adjoint());
+export function upperStaple(u: Links, x: Site, mu: IntLike, nu: IntLike, product = plainProduct): Matrix {
+  return product(u.at(x.forward(mu), nu), u.at(x.forward(nu), mu).adjoint(), u.at(x, nu).adjoint());
 }
 
 /** U_ν(x+μ−ν)† U_μ(x−ν)† U_ν(x−ν), which closes it on the side of −ν. */
-export function lowerStaple(u: Links, x: Site, mu: IntLike, nu: IntLike): Matrix {
-  return x.backward(nu).evaluate((y) => u.at(y.forward(mu), nu).adjoint().mul(u.at(y, mu).adjoint()).mul(u.at(y, nu)));
+export function lowerStaple(u: Links, x: Site, mu: IntLike, nu: IntLike, product = plainProduct): Matrix {
+  return x.backward(nu).evaluate((y) => product(u.at(y.forward(mu), nu).adjoint(), u.at(y, mu).adjoint(), u.at(y, nu)));
 }
 
 export function stapleSum(u: Links, x: Site, mu: Int, colours: number): Matrix {
   return accumulate(1, x.dimension, Matrix.zero(colours), (staples, k) => {
     const nu = mu.add(k).mod(x.dimension);
-    return staples.add(upperStaple(u, x, mu, nu)).add(lowerStaple(u, x, mu, nu));
+    return staples.add(upperStaple(u, x, mu, nu, groupProduct)).add(lowerStaple(u, x, mu, nu, groupProduct));
   });
 }
 
@@ -64,8 +67,4 @@ export function temporalPlaquette(u: GaugeField): number {
   const { volume, dimension } = u.layout.lattice;
   const time = dimension - 1;
   return plaquetteSum(u.layout)('all', { u, first: time })[0] / (volume * time * groupOf(u.layout).colours);
-}
-
-export function wilsonAction(u: GaugeField, beta: number): number {
-  return beta * plaquetteCount(u.layout) * (1 - plaquette(u));
 }
