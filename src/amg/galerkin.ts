@@ -1,0 +1,92 @@
+/**
+ * The next level's matrix R A P, a row at a time and without a stored intermediate. Entries that are rounding errors
+ * are dropped. A diagonal entry that is one marks a null vector which a single unknown holds, as when a floating
+ * component has shrunk to a point; it is replaced by its scale, which leaves that unknown at rest.
+ */
+import { memoize } from '../collections.js';
+import { isComplex } from '../dense/arrays.js';
+import type { Backend } from '../kernel/backend.js';
+import { Cx } from '../kernel/complex.js';
+import { loop, variable, when } from '../kernel/control.js';
+import { int, real } from '../kernel/parameters.js';
+import { Real } from '../kernel/values.js';
+import { countWork } from '../krylov/work.js';
+import { accumulator } from '../sparse/accumulator.js';
+import { NULL_PIVOT } from '../sparse/lu.js';
+import type { SparseMatrix } from '../sparse/matrix.js';
+import { storedEntries } from '../sparse/matrix.js';
+import { productFlops } from '../sparse/products.js';
+import { above, eachEntry, either, larger, rowBuilder, serialKernel } from '../sparse/row-builder.js';
+import { entries } from '../sparse/traced.js';
+import type { Level, Parts, Transfer } from './parts.js';
+
+/** An entry a_ij up to this share of √(s_i s_j) is a rounding error. */
+export const ROUND_OFF = 1e-15;
+
+const scalesKernel = memoize((backend: Backend, complex: boolean) =>
+  serialKernel(
+    'coarse_scales',
+    backend,
+    { p: eachEntry(complex), rows: int, columns: int, fine: entries(false), coarse: entries(false) },
+    ({ p, rows, columns, fine, coarse }) => {
+      loop(0, rows, (i) => p(i, (weight, j) => coarse.set(j, coarse.at(j).add(fine.at(i).scale(weight.abs2())))));
+      loop(0, columns, (j) => when(above(coarse.at(j).re, 0).not(), () => coarse.set(j, Cx.one)));
+    },
+  ),
+);
+
+const tripleKernel = memoize((backend: Backend, complex: boolean) => {
+  const [matrix, sums] = [eachEntry(complex), accumulator(backend, complex)];
+  return rowBuilder(
+    'galerkin_product',
+    backend,
+    complex,
+    { r: matrix, a: matrix, p: matrix, fine: sums, coarse: sums, scales: entries(false), drop: real, shift: real },
+    (i, row, { r, a, p, fine, coarse, scales, drop, shift }) => {
+      const [ra, rap] = [fine(), coarse()];
+      r(i, (left, k) => a(k, (middle, l) => ra.add(l, left.mul(middle))));
+      rap.add(i, Cx.zero);
+      ra.drain((left, l) => when(above(left.abs2(), 0), () => p(l, (right, j) => rap.add(j, left.mul(right)))));
+
+      const [scale, small] = [scales.at(i).re, variable(Real.of(0))];
+      rap.drain((value, j) =>
+        either(
+          j.equals(i),
+          () => {
+            small.set(value.abs2().mul(drop.square()));
+            const isNull = value.abs2().lessThan(scale.mul(NULL_PIVOT).square());
+            const shifted = value.re.add(value.re.lessThan(0).select(shift.neg(), shift).mul(scale));
+            row.append(j, new Cx(isNull.select(scale, shifted), value.im));
+          },
+          () => {
+            const noise = scale.mul(ROUND_OFF ** 2).mul(scales.at(j).re);
+            when(above(value.abs2(), larger(noise, small.get())), () => row.append(j, value));
+          },
+        ),
+      );
+    },
+  );
+});
+
+export function galerkinProduct(
+  { backend, matrix: a, scales: fine }: Level,
+  { restriction: r, interpolation: p }: Transfer,
+  { dropTolerance: drop = 0, coarseShift: shift = 0 }: Parts,
+): { matrix: SparseMatrix; scales: Float64Array } {
+  const [complex, { rows, columns }] = [isComplex(a), p];
+  const scales = new Float64Array(columns);
+  scalesKernel(backend, complex)({ p, rows, columns, fine: { re: fine }, coarse: { re: scales } });
+  const shape = { rows: columns, columns, entries: 1.5 * storedEntries(a) };
+  const matrix = tripleKernel(backend, complex)(shape, {
+    r,
+    a,
+    p,
+    fine: rows,
+    coarse: columns,
+    scales: { re: scales },
+    drop,
+    shift,
+  });
+  countWork((productFlops(a, complex) * (storedEntries(r) + storedEntries(p))) / rows);
+  return { matrix, scales };
+}

@@ -1,0 +1,116 @@
+/** Smoothers, made of the sweeps and products of src/sparse. */
+import type { Vector } from '../dense/arrays.js';
+import { copy, dot } from '../krylov/space.js';
+import { diagonalMatrix, storedEntries } from '../sparse/matrix.js';
+import { productWith } from '../sparse/products.js';
+import type { RowOrder, Sweep } from '../sparse/sweeps.js';
+import { jacobiSweep } from '../sparse/jacobi.js';
+import { gaussSeidelSweep, inverseDiagonal, kaczmarzSweep } from '../sparse/sweeps.js';
+import { newVector } from './hierarchy.js';
+import type { DIRECTIONS, SWEEP_ORDERS } from './names.js';
+import type { Improvement, Level, Relaxation, Smoother, Splitting } from './parts.js';
+import { pointsMarked } from './parts.js';
+import { randomVector, spaceOf } from './test-vectors.js';
+
+type Direction = (typeof DIRECTIONS)[number];
+
+export interface SmootherOptions {
+  readonly preSweeps?: number | undefined;
+  readonly postSweeps?: number | undefined;
+  /** ω, by which each step is multiplied. */
+  readonly weight?: number | undefined;
+}
+
+export interface SweepOptions extends SmootherOptions {
+  readonly sweepOrder?: (typeof SWEEP_ORDERS)[number] | undefined;
+  /** A backward sweep takes the points in the reverse of `sweepOrder`. */
+  readonly preDirection?: Direction | undefined;
+  readonly postDirection?: Direction | undefined;
+}
+
+function repeated(count: number, step: Improvement): Improvement | undefined {
+  if (count === 0) return undefined;
+  return (x, b) => {
+    for (let k = 0; k < count; k++) step(x, b);
+  };
+}
+
+export function rowOrder(
+  { sweepOrder = 'natural' }: SweepOptions,
+  splitting: Splitting,
+  direction: Direction,
+): RowOrder {
+  if (sweepOrder === 'natural') return direction;
+  const [first, second] = (sweepOrder === 'c-f' ? ([1, 0] as const) : ([0, 1] as const)).map((mark) =>
+    pointsMarked(splitting, mark),
+  );
+  const order = new Int32Array(splitting.coarse.length);
+  order.set(first);
+  order.set(second, first.length);
+  return direction === 'forward' ? order : order.reverse();
+}
+
+function sweeping(sweep: Sweep, entries: number, splitting: Splitting, options: SweepOptions): Relaxation {
+  const { preSweeps = 1, postSweeps = 1, preDirection = 'forward', postDirection = 'backward', weight } = options;
+  const [down, up] = [preDirection, postDirection].map((direction) => rowOrder(options, splitting, direction));
+  return {
+    pre: repeated(preSweeps, (x, b) => sweep(x, b, down, weight)),
+    post: repeated(postSweeps, (x, b) => sweep(x, b, up, weight)),
+    mirrored: preSweeps === postSweeps && preDirection !== postDirection,
+    work: (preSweeps + postSweeps) * entries,
+  };
+}
+
+export function gaussSeidel(options: SweepOptions = {}): Smoother {
+  return ({ backend, matrix }, splitting) =>
+    sweeping(gaussSeidelSweep(backend, matrix), storedEntries(matrix), splitting, options);
+}
+
+/** Converges for every consistent system, indefinite ones too. */
+export function kaczmarz(options: SweepOptions = {}): Smoother {
+  return ({ backend, matrix }, splitting) => ({
+    ...sweeping(kaczmarzSweep(backend, matrix), 2 * storedEntries(matrix), splitting, options),
+    mirrored: false,
+  });
+}
+
+const POWER_STEPS = 10;
+
+/** 4 / (3 ρ(D⁻¹A)), which damps the upper half of the spectrum best. ρ comes from the power method, in the norm of |D|. */
+export function jacobiWeight(level: Level): number {
+  const { backend, matrix } = level;
+  const [a, divide] = [matrix, diagonalMatrix(inverseDiagonal(matrix))].map((m) => productWith(backend, m));
+  const [space, x, image] = [spaceOf(level), randomVector(level, 'power method'), newVector(level)];
+  let radius = 1;
+  for (let step = 0; step < POWER_STEPS; step++) {
+    a(image, x);
+    divide(x, image);
+    const { re, im } = dot(space, x, image);
+    radius = Math.sqrt(Math.hypot(re, im)) || 1;
+    copy(space, x, x, 1 / radius);
+  }
+  return 4 / (3 * radius);
+}
+
+function jacobiOn(level: Level, rows: Int32Array | undefined, options: SmootherOptions): Relaxation {
+  const [{ backend, matrix }, { preSweeps = 0, postSweeps = 0, weight }] = [level, options];
+  const sweep = jacobiSweep(backend, matrix);
+  const step = (x: Vector, b: Vector): void => sweep(x, b, rows, weight);
+  const entries =
+    rows?.reduce((sum, i) => sum + matrix.rowStart[i + 1] - matrix.rowStart[i], 0) ?? storedEntries(matrix);
+  return {
+    pre: repeated(preSweeps, step),
+    post: repeated(postSweeps, step),
+    mirrored: preSweeps === postSweeps && !rows,
+    work: (preSweeps + postSweeps) * entries,
+  };
+}
+
+export function jacobi({ preSweeps = 1, postSweeps = 1, weight }: SmootherOptions = {}): Smoother {
+  return (level) => jacobiOn(level, undefined, { preSweeps, postSweeps, weight: weight ?? jacobiWeight(level) });
+}
+
+/** Jacobi on the F points alone. */
+export function fJacobi({ preSweeps = 0, postSweeps = 2, weight = 1 }: SmootherOptions = {}): Smoother {
+  return (level, splitting) => jacobiOn(level, pointsMarked(splitting, 0), { preSweeps, postSweeps, weight });
+}
