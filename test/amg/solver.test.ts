@@ -1,0 +1,370 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { fromTriplets, gallery, readMatrix } from '../../src/amg.js';
+import { PRESET_NAMES } from '../../src/amg/names.js';
+import { densify, mapped, residualOf, setUp, sines, twisted } from '../support/amg.js';
+import { collectWarnings, refusal, ROOT } from '../support/cli.js';
+import { applied, dagger, dense, distance, plus, times } from '../support/plain-matrices.js';
+
+const poisson = (options = {}) => gallery('poisson-fd', { size: 14, ...options });
+const fromRows = (rows) => dense(rows.length, rows[0].length, { re: Float64Array.from(rows.flat()) });
+
+function expectSolved(matrix, b, options = {}, mostIterations = 20) {
+  const solver = setUp(matrix, options);
+  const { x, iterations, residual } = solver.solve(b);
+  expect(residualOf(matrix, x, b)).toBeLessThan(1e-8);
+  expect(Math.abs(residualOf(matrix, x, b) - residual)).toBeLessThan(1e-10);
+  expect(iterations).toBeLessThanOrEqual(mostIterations);
+  return solver;
+}
+
+/** Matrices side by side on the diagonal. */
+function disconnected(...blocks) {
+  const triplets = { row: [], column: [], re: [] };
+  let first = 0;
+  for (const block of blocks) {
+    mapped(
+      block,
+      (value, i, j) => (triplets.row.push(first + i), triplets.column.push(first + j), triplets.re.push(value)),
+    );
+    first += block.rows;
+  }
+  return fromTriplets(first, first, triplets);
+}
+
+const diagonal = (n) =>
+  disconnected(...Array.from({ length: n }, (_, i) => fromTriplets(1, 1, { row: [0], column: [0], re: [i + 1] })));
+
+describe.each(PRESET_NAMES)('%s', (method) => {
+  const isPositive = method.startsWith('unigrid-');
+  const { matrix, rhs } = poisson(method === 'unigrid-local-interpolation' ? { size: 64, dimensions: 1 } : {});
+  // Unigrid only relaxes on its last level, which therefore has to be tiny.
+  const options = { method, coarsestSize: method.startsWith('unigrid') ? 3 : 10 };
+
+  it('solves a real system on several levels', () => {
+    expect(expectSolved(matrix, rhs, options, 25).hierarchy.levels.length).toBeGreaterThan(1);
+  });
+
+  it.skipIf(isPositive)('solves a complex one', () => void expectSolved(twisted(matrix), rhs, options, 30));
+
+  it('solves 1 × 1 and diagonal systems', () => {
+    for (const n of [1, 120]) expectSolved(diagonal(n), { re: new Float64Array(n).fill(2) }, { method }, 2);
+  });
+
+  it.skipIf(isPositive || method === 'nair')('solves a singular system of several components', () => {
+    const [large, small] = [9, 2].map((size) => gallery('diffusion-q1', { size, sides: 'neumann' }));
+    const system = disconnected(large.matrix, small.matrix, diagonal(2), small.matrix);
+    expectSolved(system, { re: Float64Array.of(...large.rhs.re, ...small.rhs.re, 1, 1, ...small.rhs.re) }, options, 30);
+  });
+});
+
+describe('the cycles', () => {
+  const { matrix } = poisson({ size: 9 });
+  const identity = (n) => dense(n, n, { re: new Float64Array(n * n).map((_, k) => (k % (n + 1) === 0 ? 1 : 0)) });
+
+  /** The cycle as a matrix, from its definition, for Jacobi of weight ½. The last level is a single point. */
+  function inverseBy([level, ...rest], shape) {
+    const [a, n] = [densify(level.matrix), level.matrix.rows];
+    if (rest.length === 0) return dense(1, 1, { re: Float64Array.of(1 / a.re[0]) });
+    const [p, r] = [level.transfer.interpolation, level.transfer.restriction].map(densify);
+    const follow = (m, first, second) => plus(plus(first, second), times(second, times(m, first)), -1);
+    const once = inverseBy(rest, shape);
+    const coarse =
+      shape === 'v' ? once : follow(densify(rest[0].matrix), once, inverseBy(rest, shape === 'w' ? 'w' : 'v'));
+    const jacobi = { ...a, re: identity(n).re.map((one, k) => (one ? 0.5 / a.re[k] : 0)) };
+    return follow(a, follow(a, jacobi, times(p, times(coarse, r))), jacobi);
+  }
+
+  it.each(['v', 'w', 'f'])('%s equals its definition', (cycle) => {
+    const { hierarchy } = setUp(matrix, {
+      method: 'ruge-stueben',
+      cycle,
+      smoother: 'jacobi',
+      weight: 0.5,
+      coarsestSize: 1,
+    });
+    expect(hierarchy.levels.length).toBeGreaterThan(3);
+    const [x, b] = [sines(64), sines(64)];
+    hierarchy.precondition(x, b);
+    expect(distance(x, applied(inverseBy(hierarchy.levels, cycle), b))).toBeLessThan(1e-12);
+  });
+
+  it.each([{}, { sweepOrder: 'c-f', cycle: 'w' }, { method: 'schur-amg-diagonal' }])(
+    'with %j is Hermitian, and gets CG',
+    (options) => {
+      const solver = setUp(twisted(matrix), { method: 'ruge-stueben', coarsestSize: 3, ...options });
+      const m = dense(64, 64, { re: identity(64).re, im: new Float64Array(64 * 64) });
+      for (let i = 0; i < 64; i++) {
+        const row = { re: m.re.subarray(64 * i, 64 * i + 64), im: m.im.subarray(64 * i, 64 * i + 64) };
+        solver.hierarchy.precondition(row, { re: row.re.slice(), im: row.im.slice() });
+      }
+      expect(distance(m, dagger(m))).toBeLessThan(1e-12);
+      expect(solver.accelerator).toBe('cg');
+    },
+  );
+
+  it.each([{ cycle: 'f' }, { postDirection: 'forward' }, { smoother: 'kaczmarz' }, { preSweeps: 0 }])(
+    'with %j gets GMRES, and refuses CG',
+    (options) => {
+      expect(expectSolved(matrix, sines(64), options).accelerator).toBe('gmres');
+      expect(() => setUp(matrix, { ...options, accelerator: 'cg' })).toThrow(/CG needs a V- or W-cycle/);
+    },
+  );
+
+  it('print their levels and complexities', () => {
+    const text = String(setUp(poisson({ size: 32, dimensions: 1 }).matrix, { method: 'ruge-stueben' }));
+    expect(text).toMatch(/0 +31 +91 +2.9\n +1 +15 +43 +2.9\n +2 +7 +19 +2.7\ncomplexity: grid 1.71, operator 1.68/);
+  });
+});
+
+describe('one set-up', () => {
+  it('serves real and complex right-hand sides, a start, and zero', () => {
+    const { matrix, rhs } = poisson();
+    const [solver, b] = [setUp(matrix), { re: rhs.re, im: sines(matrix.rows).re }];
+    const { x } = solver.solve(b, { tol: 1e-12 });
+    expect(residualOf(matrix, x, b)).toBeLessThan(1e-12);
+    expect(solver.solve([...rhs.re], { start: x.re }).iterations).toBe(0);
+    expect(solver.solve(rhs.re.map(() => 0))).toMatchObject({ iterations: 0, residual: 0 });
+  });
+
+  it('gives the same on the native back end', () => {
+    const { matrix, rhs } = poisson({ size: 10, dimensions: 3 });
+    const [native, js] = ['native', 'js'].map((backend) => setUp(matrix, { backend, threads: 1 }));
+    expect(native.hierarchy.summary()).toEqual(js.hierarchy.summary());
+    expect(distance(native.solve(rhs).x, js.solve(rhs).x)).toBeLessThan(1e-8);
+  });
+
+  it("takes parts of the caller's own", () => {
+    const { matrix, rhs } = poisson({ size: 64, dimensions: 1 });
+    const calls = new Set();
+    const linear = ({ rows }, weight) => {
+      const columns = [...Array(rows >> 1).keys()];
+      return {
+        row: columns.flatMap((j) => [2 * j, 2 * j + 1, 2 * j + 2]),
+        column: columns.flatMap((j) => [j, j, j]),
+        re: columns.flatMap(() => [weight / 2, weight, weight / 2]),
+      };
+    };
+    const parts = {
+      strength: ({ matrix }) => (calls.add('strength'), matrix),
+      coarsening: ({ points }) => ({ coarse: points.map((_, i) => i % 2) }),
+      interpolation: ({ matrix }) => fromTriplets(matrix.rows, matrix.rows >> 1, linear(matrix, 1)),
+      restriction({ matrix }) {
+        const { row, column, re } = linear(matrix, 0.5);
+        return fromTriplets(matrix.rows >> 1, matrix.rows, { row: column, column: row, re });
+      },
+      smoother: ({ diagonal }) => ({
+        // Red-black relaxation makes this cycle exact.
+        post(x, b) {
+          for (let i = 0; i < x.re.length; i += 2)
+            x.re[i] = b.re[i] / diagonal.re[i] + ((x.re[i - 1] ?? 0) + (x.re[i + 1] ?? 0)) / 2;
+        },
+      }),
+    };
+    const { levels } = expectSolved(matrix, rhs, { ...parts, accelerator: 'none' }, 1).hierarchy;
+    expect([levels[1].diagonal.re[0], calls.size]).toEqual([0.5, 1]);
+  });
+});
+
+describe('auto', () => {
+  it.each([
+    ['poisson-fd', {}, 'ruge-stueben-extended', 'cg'],
+    ['poisson-fd', { reaction: -100 }, 'ruge-stueben-extended', 'gmres'],
+    ['diffusion-q1', { epsilon: 0.01, angle: 1 }, 'ruge-stueben-extended', 'cg'],
+    ['diffusion-q1', { reaction: 1e6 }, 'relaxation', 'cg'],
+    ['diffusion-p1', { sides: 'neumann', contrast: 1e4 }, 'ruge-stueben-extended', 'cg'],
+    ['diffusion-fv', { contrast: 1e6 }, 'ruge-stueben-extended', 'cg'],
+    ['random-scaling', { epsilon: 0.01 }, 'energy-amg', 'cg'],
+    ['gauge-laplacian', { backend: 'js', size: 16 }, 'rbamg', 'cg'],
+    ['transport-upwind', {}, 'nair', 'gmres'],
+    ['transport-upwind', { degree: 1, angle: 2 }, 'nair', 'gmres'],
+  ])('solves %s %j by %s', (name, options, method, accelerator) => {
+    const { matrix, rhs } = gallery(name, { size: 24, ...options });
+    expect(expectSolved(matrix, rhs, {}, 14)).toMatchObject({ method, accelerator });
+  });
+
+  it('solves a negative definite system, and convection with diffusion', () => {
+    const { matrix, rhs } = poisson();
+    expect(
+      expectSolved(
+        mapped(matrix, (value) => -value),
+        rhs,
+        {},
+        10,
+      ).accelerator,
+    ).toBe('cg');
+    const convective = mapped(matrix, (value, i, j) => value + (j === i ? 1 : j === i - 1 ? -1 : 0));
+    expect(expectSolved(convective, rhs, {}, 10)).toMatchObject({
+      method: 'ruge-stueben-extended',
+      accelerator: 'gmres',
+    });
+  });
+
+  it('undoes a scaling of the rows alone', () => {
+    const matrix = mapped(poisson().matrix, (value, i) => value * 10 ** (2 * Math.sin(i * i)));
+    expect(expectSolved(matrix, sines(169), {}, 10).reason).toMatch(/each row is divided/);
+  });
+
+  it('goes on to another way when one fails, and says so', () => {
+    const { warnings, onWarning } = collectWarnings();
+    const matrix = mapped(poisson().matrix, (value, i, j) => (i === j && i === 84 ? 0.01 : value));
+    expect(expectSolved(matrix, sines(169), { onWarning, accelerator: 'none' }).method).toBe('direct');
+    expect(warnings.at(-1)).toMatch(/diverged.*so direct with gmres takes over/);
+  });
+
+  it('solves a large system with a zero diagonal without multigrid', () => {
+    const rows = [...Array(2600).keys()];
+    const matrix = fromTriplets(2600, 2600, {
+      row: rows,
+      column: rows.map((i) => (i + 1) % 2600),
+      re: rows.map((i) => 1 + (i % 3)),
+    });
+    const solver = expectSolved(matrix, sines(2600), { onWarning: () => {} });
+    expect(solver).toMatchObject({
+      method: 'krylov',
+      accelerator: 'cgnr',
+      reason: expect.stringMatching(/does not suit.*row 1 has a zero/),
+    });
+  });
+
+  const folder = join(ROOT, '../shared/data/matrices');
+  it.skipIf(!existsSync(folder))("solves each square matrix of other programs' files", () => {
+    // ‖x‖ for b_i = sin i, by LAPACK.
+    const norms = {
+      bcspwr01: 8.34803751,
+      cage5: 22.34353288,
+      hermitian3: 1.814670962,
+      LFAT5: 4.866983753,
+      skew_int8: 0.04372067594,
+      Trefethen_300: 0.5054597883,
+      young1c: 0.2604594974,
+    };
+    for (const [name, expected] of Object.entries(norms)) {
+      const matrix = readMatrix(join(folder, `${name}.mtx`));
+      const { x } = setUp(matrix, { tol: 1e-11 }).solve(sines(matrix.rows));
+      expect(Math.hypot(...x.re, ...(x.im ?? [])) / expected, name).toBeCloseTo(1, 7);
+    }
+  });
+});
+
+describe('a message names the cause of', () => {
+  const { matrix, rhs } = poisson();
+  const indefinite = poisson({ reaction: -400 }).matrix;
+
+  it.each([
+    [fromRows([[1, 2]]), {}, /1 × 2, not square/],
+    [
+      fromRows([
+        [1, 2],
+        [0, 0],
+      ]),
+      {},
+      /row 2 .* is empty/,
+    ],
+    [
+      fromRows([
+        [1, NaN],
+        [0, 1],
+      ]),
+      {},
+      /row 1 .* NaN/,
+    ],
+    [
+      fromRows([
+        [1, 2],
+        [3, 0],
+      ]),
+      { method: 'ruge-stueben' },
+      /diagonal without zeros, and row 2/,
+    ],
+    [
+      fromRows([
+        [1, 2],
+        [3, 4],
+      ]),
+      { method: 'energy-amg' },
+      /needs a symmetric matrix/,
+    ],
+    [
+      fromRows([
+        [1, 2],
+        [3, 4],
+      ]),
+      { method: 'nair', accelerator: 'cg' },
+      /CG needs a symmetric/,
+    ],
+    [
+      fromRows([
+        [1, 2],
+        [2, -4],
+      ]),
+      { method: 'rbamg' },
+      /both signs on its diagonal/,
+    ],
+    [
+      fromRows([
+        [1, 2],
+        [2, 4],
+      ]),
+      { method: 'nair', blockSize: 2 },
+      /block of rows 1 to 2 .* singular/,
+    ],
+    [
+      fromRows([
+        [3, 1],
+        [1, 3],
+      ]),
+      { method: 'unigrid-threshold' },
+      /M-matrix.*entry \(1, 2\) is 1/,
+    ],
+    [matrix, { method: 'unigrid-local-interpolation' }, /tridiagonal/],
+    [matrix, { method: 'unigrid', accelerator: 'gmres' }, /unigrid runs alone/],
+    [matrix, { blockSize: 2 }, /169 unknowns do not make blocks of 2/],
+    [matrix, { coarsening: 'grid', gridWidth: 5 }, /grid of width 5/],
+    [matrix, { method: 'ruge-stuben' }, /method must be auto/],
+    [matrix, { interpolation: 'smoothed-aggregation' }, /needs aggregates/],
+    [matrix, { nearNull: [[1, 2]] }, /near-null vector 1 has 2 entries/],
+    [matrix, { coarsening: () => ({ coarse: [1] }) }, /coarsening must return/],
+    [matrix, { interpolation: () => matrix }, /interpolation must return 169 × 85/],
+    [
+      matrix,
+      { strength: () => ({ ...matrix, columnIndex: matrix.columnIndex.map((j) => j + 1) }) },
+      /column out of range/,
+    ],
+    [poisson({ size: 60 }).matrix, { method: 'schur-amg' }, /reference method for at most 2500 unknowns/],
+    [poisson({ size: 40 }).matrix, { method: 'optimal-two-grid' }, /reference method for at most 1250 unknowns/],
+    [[[1]], {}, /neither sparse nor dense/],
+  ])('a refused set-up: case %#', (a, options, pattern) => {
+    expect(() => setUp(a, options)).toThrow(expect.objectContaining(refusal(pattern)));
+  });
+
+  it.each([
+    [matrix, [1, 2], {}, 'InputError', /right-hand side has 2 entries/],
+    [matrix, sines(169), { method: 'unigrid-local-gs' }, 'InputError', /without negative entries, and entry 4/],
+    [
+      gallery('diffusion-fv', { size: 13, sides: 'neumann' }).matrix,
+      rhs,
+      {},
+      'InputError',
+      /singular.*does not sum to zero/,
+    ],
+    [indefinite, rhs, { method: 'ruge-stueben', accelerator: 'none' }, 'RunError', /diverged.*indefinite/],
+    [matrix, rhs, { maxIterations: 2 }, 'RunError', /after 2 iterations; raise --max-iterations/],
+    [matrix, rhs, { tol: 1e-17 }, 'RunError', /rounding allows no better/],
+    [
+      fromRows([
+        [1, 2],
+        [3, 6],
+      ]),
+      [1, 0],
+      {},
+      'RunError',
+      /singular and inconsistent/,
+    ],
+  ])('a failed solve: case %#', (a, b, options, name, pattern) => {
+    expect(() => setUp(a, options).solve(b)).toThrow(
+      expect.objectContaining({ name, message: expect.stringMatching(pattern) }),
+    );
+  });
+});
