@@ -18,7 +18,7 @@ export type { Solution } from './amg/solver.js';
 export type { DenseMatrix, Vector } from './dense/arrays.js';
 export { InputError, RunError } from './errors.js';
 export type { Matrix, SparseMatrix } from './sparse/matrix.js';
-export { forEachEntry, fromTriplets } from './sparse/matrix.js';
+export { forEachEntry, fromTriplets as sparseMatrix } from './sparse/matrix.js';
 export type { AmgOptions } from './workflow/amg-solver.js';
 export { AmgSolver, picard } from './workflow/amg-solver.js';
 export type { GalleryOptions } from './workflow/gallery.js';

@@ -11,52 +11,24 @@ import { energyOn, randomVector } from '../../src/amg/test-vectors.js';
 import { sum } from '../../src/collections.js';
 import { rowOf, zeroVector } from '../../src/dense/arrays.js';
 import { svd } from '../../src/dense/svd.js';
-import { lengthOf } from '../../src/dense/vector-algebra.js';
 import { plaquette } from '../../src/gauge/wilson-action.js';
-import { selectBackend } from '../../src/kernel/select-backend.js';
 import { Seed } from '../../src/random/seed.js';
 import { fromTriplets } from '../../src/sparse/matrix.js';
 import { productWith } from '../../src/sparse/products.js';
+import { picard } from '../../src/workflow/amg-solver.js';
 import type { GalleryOptions } from '../../src/workflow/gallery.js';
 import { gallery, heatBathField } from '../../src/workflow/gallery.js';
-import type { Check, Verdict } from './check.js';
-
-const backend = selectBackend({ threads: 1 }, console.warn);
+import { automatic } from './amg-automatic.js';
+import { backend, check, figure, near, prototype, published } from './amg-support.js';
+import type { Verdict } from './check.js';
 
 const setUp = ({ matrix }, options: SolverOptions) =>
-  new MultigridSolver(backend, matrix, { accelerator: 'none', ...options });
+  new MultigridSolver(backend(), matrix, { accelerator: 'none', ...options });
 const FORWARD = { postDirection: 'forward' } as const;
 const mean = (values: number[]): number => sum(values) / values.length;
 
-/** `source` is what stands beside ours. A figure without a range is context, and cannot fail. */
-function figure(label: string, source: string, obtained: number, range?: [number, number]): Verdict {
-  const passed = !range || (obtained >= range[0] && obtained <= range[1]);
-  const [low, high] = (range ?? []).map((bound) => Number(bound.toPrecision(4)));
-  const gate = range ? `${low > 0 ? `${low} to` : 'at most'} ${high}${passed ? '' : '  FAILED'}` : 'shown only';
-  return {
-    passed,
-    text: `\n    ${label.padEnd(46)} ${source.padEnd(34)} obtained ${String(Number(obtained.toPrecision(3))).padEnd(8)} ${gate}`,
-  };
-}
-
-const near = (value: number, allowed: number): [number, number] => [value - allowed, value + allowed];
-const published = (label: string, value: number, obtained: number, allowed: number): Verdict =>
-  figure(label, `published ${value}`, obtained, near(value, allowed));
-const prototype = (label: string, value: number, obtained: number, allowed: number): Verdict =>
-  figure(label, `prototype ${value}`, obtained, near(value, allowed));
-
-function check(name: string, figures: () => Verdict[]): Check {
-  return {
-    name: `amg ${name}`,
-    async run() {
-      const verdicts = figures();
-      return { passed: verdicts.every(({ passed }) => passed), text: verdicts.map(({ text }) => text).join('') };
-    },
-  };
-}
-
 function residualNorm({ matrix }, x, b): number {
-  return Math.sqrt(productWith(backend, matrix)(zeroVector(matrix.rows), x, -1, b));
+  return Math.sqrt(productWith(backend(), matrix)(zeroVector(matrix.rows), x, -1, b));
 }
 
 /** Cycles until the residual has fallen by `reduction`. */
@@ -214,8 +186,8 @@ const bootstrap = check('Brezina and others, rBAMG', () => {
   const average = (solvers: MultigridSolver[], name?): number => mean(solvers.map((solver) => solver.estimate(name)));
   const [plain, adapted] = [0, 1].map((adaptations) => run({ testVectors: 10, testSweeps: 10, adaptations }));
   const few = { testVectors: 4, testSweeps: 6 };
-  const automatic = run(few);
-  const plaquettes = seeds.map((seed) => plaquette(heatBathField(backend, 64, 2, Seed.of(seed).for('gallery'))));
+  const unattended = run(few);
+  const plaquettes = seeds.map((seed) => plaquette(heatBathField(backend(), 64, 2, Seed.of(seed).for('gallery'))));
   return [
     prototype('mean plaquette of five fields', 0.7, mean(plaquettes), 0.01),
     published('table I, factor', 0.77, average(plain), 0.07),
@@ -228,11 +200,11 @@ const bootstrap = check('Brezina and others, rBAMG', () => {
       average(run({ ...few, adaptations: 2 })),
       [0, 0.4],
     ),
-    figure('table V, factor when left to stop', 'published 0.3', average(automatic)),
+    figure('table V, factor when left to stop', 'published 0.3', average(unattended)),
     figure(
       'table V, vectors when left to stop',
       'published 5.1',
-      mean(automatic.map(({ hierarchy }) => hierarchy.levels[0].vectors.length)),
+      mean(unattended.map(({ hierarchy }) => hierarchy.levels[0].vectors.length)),
     ),
     figure('bamg with 5 vectors', 'prototype 0.38 to 0.68', average(run({ ...few, method: 'bamg', adaptations: 1 }))),
   ];
@@ -337,51 +309,37 @@ const unigrid = check('Haynes and others, unigrid', () => [
   ),
 ]);
 
-const GALLERY_CASES: [string, GalleryOptions][] = [
-  ['poisson-fd', {}],
-  ['poisson-fd', { dimensions: 1, size: 4096, contrast: 1e12 }],
-  ['poisson-fd', { dimensions: 3, size: 40 }],
-  ['poisson-fd', { epsilon: 0.001 }],
-  ['poisson-fd', { reaction: -30 }],
-  ['poisson-fd', { reaction: -1000 }],
-  ['poisson-fd', { decades: 5 }],
-  ...['diffusion-q1', 'diffusion-p1'].flatMap((name) =>
-    [
-      {},
-      { epsilon: 0.01 },
-      { epsilon: 0.001, angle: Math.PI / 3, sides: 'mixed' },
-      { epsilon: 0.01, angle: -Math.PI / 4 },
-      { sides: 'neumann' },
-      { contrast: 1e6 },
-      { reaction: 1e7 },
-    ].map((options): [string, GalleryOptions] => [name, options]),
-  ),
-  ['diffusion-fv', { contrast: 1e8 }],
-  ['diffusion-fv', { sides: 'neumann', epsilon: 0.01 }],
-  ['random-scaling', {}],
-  ['random-scaling', { epsilon: 0.01 }],
-  ['random-scaling', { epsilon: 0.01, angle: Math.PI / 4 }],
-  ['random-scaling', { sides: 'neumann' }],
-  ['gauge-laplacian', {}],
-  ['gauge-laplacian', { beta: 0.5, decades: 2 }],
-  ['transport-upwind', {}],
-  ['transport-upwind', { degree: 1 }],
-  ['transport-upwind', { degree: 1, angle: 4 }],
-  ['transport-upwind', { decades: 3 }],
+/** (a(u) u′)′ = 0 from 0 to 1, where a falls from 1000 to 1 at u = ½. */
+const nonlinear = check('Haynes and others, Picard iteration', () => {
+  const size = 256;
+  let least = 1;
+  function system({ re }) {
+    const u = [0, ...re, 1];
+    least = Math.min(least, ...re);
+    const a = (cell: number): number => (u[cell] + u[cell + 1] < 1 ? 1000 : 1);
+    const { matrix } = gallery('poisson-fd', { size, dimensions: 1, coefficient: (x) => a(Math.floor(x * size)) });
+    return { matrix, rhs: re.map((_, i) => (i === size - 2 ? a(size - 1) : 0)) };
+  }
+  const start = Array.from({ length: size - 1 }, (_, i) => (i + 1) / size);
+  return (['unigrid-threshold', 'unigrid-local-gs', 'unigrid-local-interpolation'] as const).flatMap((method) => {
+    const { steps, iterations } = picard(system, start, { method, boundaryValues: [0, 1], threads: 1 });
+    return [
+      figure(`${method}, steps`, 'published about 10', steps),
+      figure(`${method}, cycles a step`, 'published about 10', iterations / steps),
+      figure(`${method}, least entry`, 'published positive', least, [1e-300, 1]),
+    ];
+  });
+});
+
+export const amgChecks = [
+  rugeStueben,
+  schur,
+  optimal,
+  compatible,
+  bootstrap,
+  energy,
+  air,
+  unigrid,
+  nonlinear,
+  automatic,
 ];
-
-const automatic = check('auto on the gallery, 256 × 256', () =>
-  GALLERY_CASES.flatMap(([name, options]) => {
-    const problem = gallery(name, { size: 256, threads: 1, ...options });
-    const solver = new MultigridSolver(backend, problem.matrix, {}, console.warn);
-    const { x, iterations } = solver.solve(problem.rhs);
-    const r = productWith(backend, problem.matrix)(zeroVector(x.re.length, !!x.im), x, -1, problem.rhs);
-    const label = [name, ...Object.entries(options).map(([key, value]) => `${key} ${String(value).slice(0, 9)}`)].join(
-      ', ',
-    );
-    const residual = Math.sqrt(r) / lengthOf(problem.rhs);
-    return figure(label.padEnd(66), `${solver.method}, ${solver.accelerator}: ${iterations}`, residual, [0, 1e-8]);
-  }),
-);
-
-export const amgChecks = [rugeStueben, schur, optimal, compatible, bootstrap, energy, air, unigrid, automatic];

@@ -4,7 +4,6 @@
  */
 import { isComplex } from '../dense/arrays.js';
 import { sparseProduct } from '../sparse/matrix-products.js';
-import { reversed } from '../sparse/row-builder.js';
 import { gaussSeidelSweep } from '../sparse/sweeps.js';
 import type { Outer } from './accelerators.js';
 import { inverseBlockDiagonal } from './blocks.js';
@@ -107,7 +106,7 @@ function generalPlans(level: Level, { asymmetry, wrongSignShare, diagonal, diago
       return [{ ...diffusive, reason, options: { scaleRows: true } }, upwind];
   }
   if (asymmetry > ONE_WAY) {
-    const blockSize = upwindBlockSize(matrix, reversed(backend, matrix));
+    const blockSize = upwindBlockSize(level);
     if (blockSize > 1)
       return [{ ...upwind, reason: `${upwind.reason}, in blocks of ${blockSize}`, options: { blockSize } }];
     if (wrongSignShare < MANY_WRONG_SIGNS) return [upwind, diffusive];
@@ -119,9 +118,8 @@ function generalPlans(level: Level, { asymmetry, wrongSignShare, diagonal, diago
 
 /** A method that the caller named. nAIR still has its blocks found for it. */
 export function planOf(method: PresetName, level: Level, survey: Survey): Plan {
-  const found =
-    method === 'nair' && !survey.hermitian ? plansFor(level, survey).find((plan) => plan.method === method) : undefined;
-  return { method, reason: 'as asked', options: found?.options };
+  const isUpwind = method === 'nair' && survey.asymmetry > ONE_WAY;
+  return { method, reason: 'as asked', options: isUpwind ? { blockSize: upwindBlockSize(level) } : undefined };
 }
 
 export function plansFor(level: Level, survey: Survey): Plan[] {

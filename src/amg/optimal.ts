@@ -11,7 +11,7 @@ import type { Eigensystem } from '../dense/hermitian-eigen.js';
 import { pencilEigen } from '../dense/pencil.js';
 import { addMultiple } from '../dense/vector-algebra.js';
 import { InputError } from '../errors.js';
-import type { SparseMatrix } from '../sparse/matrix.js';
+import type { Matrix, SparseMatrix } from '../sparse/matrix.js';
 import { diagonalMatrix, forEachEntry, toDense, toSparse } from '../sparse/matrix.js';
 import { congruence, upTo } from '../sparse/matrix-products.js';
 import { inverseDiagonal } from '../sparse/sweeps.js';
@@ -92,14 +92,12 @@ function largestOf(
 }
 
 /** Elimination on the columns, with each pivot from the allowed rows. Returns the row that each column has come to stand for. */
-function eliminate(w: DenseMatrix, isAllowed: (row: number) => boolean): Int32Array {
+function eliminate(w: DenseMatrix, isAllowed: (row: number) => boolean, failure: string): Int32Array {
   const rows = new Int32Array(w.columns);
+  const scales = Float64Array.from(rows, (_, j) => largestOf(w, j, w.re.length, w.columns)[1]);
   for (let j = 0; j < w.columns; j++) {
-    const [, whole] = largestOf(w, j, w.re.length, w.columns);
     const [place, size] = largestOf(w, j, w.re.length, w.columns, (at) => isAllowed(Math.floor(at / w.columns)));
-    if (!(size > 1e-10 * whole)) {
-      throw new InputError('the lowest eigenvectors are not independent on these C points; use --coarsening maxvol');
-    }
+    if (!(size > 1e-10 * scales[j])) throw new InputError(failure);
     exchange(w, (rows[j] = Math.floor(place / w.columns)), j);
   }
   return rows;
@@ -109,9 +107,9 @@ const DOMINANT = 1 + 1e-8;
 const SWAPS_PER_COLUMN = 20;
 
 /** The rows of a tall matrix whose square submatrix has locally the largest volume: algorithm 1 of the paper. */
-export function maxvol(tall: DenseMatrix): Int32Array {
-  const w = shaped(tall.rows, tall.columns, copyOf(tall));
-  const rows = eliminate(w, () => true);
+export function maxvol(tall: Matrix): Int32Array {
+  const w = shaped(tall.rows, tall.columns, copyOf(toDense(tall)));
+  const rows = eliminate(w, () => true, 'maxvol needs independent columns; remove those that depend on the others');
   for (let swap = 0; swap < SWAPS_PER_COLUMN * w.columns; swap++) {
     const [place, size] = largestOf(w, 0, w.re.length, 1);
     if (size <= DOMINANT) break;
@@ -133,7 +131,8 @@ export function maxvolCoarsening(share = 0.25): Coarsening {
 export function optimalInterpolation(options: SweepOptions = {}): Interpolation {
   return (level, _, splitting) => {
     const w = lowestModes(level, pointsMarked(splitting, 1).length, splitting, options);
-    const rows = eliminate(w, (i) => splitting.coarse[i] === 1);
+    const failure = 'the lowest eigenvectors are not independent on these C points; use --coarsening maxvol';
+    const rows = eliminate(w, (i) => splitting.coarse[i] === 1, failure);
     const [p, sorted] = [toSparse(w), rows.toSorted()];
     const numbers = rows.map((i) => sorted.indexOf(i));
     return { ...p, columnIndex: p.columnIndex.map((j) => numbers[j]) };

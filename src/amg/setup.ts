@@ -38,7 +38,7 @@ function scaled(level: Level, parts: Parts): Level {
 /** Kernels trust their indices, so what a part returns is checked before they see it. */
 function requireShape(part: string, result: Pattern | undefined, rows: number, columns = result?.columns): void {
   if (typeof result?.rows !== 'number')
-    throw new InputError(`the ${part} must return a sparse matrix; build one with fromTriplets`);
+    throw new InputError(`the ${part} must return a sparse matrix; build one with sparseMatrix`);
   if (result.rows !== rows || result.columns !== columns) {
     throw new InputError(
       `the ${part} must return ${rows} × ${String(columns)}, and returned ${result.rows} × ${result.columns}`,

@@ -13,7 +13,7 @@ import type { SparseMatrix } from '../sparse/matrix.js';
 import { forEachEntry, storedEntries } from '../sparse/matrix.js';
 import { rowWeight } from '../sparse/products.js';
 import type { Pattern } from '../sparse/row-builder.js';
-import { above, eachEntry, larger, numberVariable, rowBuilder, serialKernel } from '../sparse/row-builder.js';
+import { above, eachEntry, larger, numberVariable, reversed, rowBuilder, serialKernel } from '../sparse/row-builder.js';
 import type { Entries } from '../sparse/traced.js';
 import { entries, inverseOrZero, magnitude, targetFor } from '../sparse/traced.js';
 import { allocateVector } from '../sparse/vector-space.js';
@@ -34,7 +34,7 @@ export function requirePattern(a: Pattern & Partial<SparseMatrix>, what: string)
   const holdsAll = (part: unknown): boolean =>
     part === undefined || (part instanceof Float64Array && part.length >= a.rowStart[a.rows]);
   if (isWellFormed(a) && holdsAll(a.re) && holdsAll(a.im)) return;
-  throw new InputError(`${what} is not in compressed rows, or has a column out of range; build it with fromTriplets`);
+  throw new InputError(`${what} is not in compressed rows, or has a column out of range; build it with sparseMatrix`);
 }
 
 const isRoundOff = (entry: Cx, i: Int, j: Int, scales: Entries): Real =>
@@ -205,7 +205,8 @@ const LARGEST_BLOCK = 64;
  * The size of the smallest diagonal blocks outside which no two unknowns depend on each other, or else 1. For an upwind
  * discontinuous Galerkin matrix, those are the elements.
  */
-export function upwindBlockSize(a: SparseMatrix, transposed: Pattern): number {
+export function upwindBlockSize({ backend, matrix: a }: Level): number {
+  const transposed = reversed(backend, a);
   const sizes = new Set(Array.from({ length: LARGEST_BLOCK }, (_, k) => k + 1).filter((size) => a.rows % size === 0));
   const dependsOn = new Int32Array(a.rows);
   let marked = -1;

@@ -57,7 +57,7 @@ function asVector(given: VectorLike | null | undefined, length: number, what: st
 
 function asSparse(matrix: Partial<Matrix> | null | undefined): SparseMatrix {
   if (matrix?.kind !== 'sparse' && matrix?.kind !== 'dense') {
-    throw new InputError('the matrix is neither sparse nor dense; make it with fromTriplets, readMatrix or gallery');
+    throw new InputError('the matrix is neither sparse nor dense; make it with sparseMatrix, readMatrix or gallery');
   }
   return toSparse(matrix as Matrix);
 }

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { fromTriplets, gallery, readMatrix } from '../../src/amg.js';
+import { sparseMatrix, gallery, readMatrix } from '../../src/amg.js';
 import { PRESET_NAMES } from '../../src/amg/names.js';
 import { densify, mapped, residualOf, setUp, sines, twisted } from '../support/amg.js';
 import { collectWarnings, refusal, ROOT } from '../support/cli.js';
@@ -30,11 +30,11 @@ function disconnected(...blocks) {
     );
     first += block.rows;
   }
-  return fromTriplets(first, first, triplets);
+  return sparseMatrix(first, first, triplets);
 }
 
 const diagonal = (n) =>
-  disconnected(...Array.from({ length: n }, (_, i) => fromTriplets(1, 1, { row: [0], column: [0], re: [i + 1] })));
+  disconnected(...Array.from({ length: n }, (_, i) => sparseMatrix(1, 1, { row: [0], column: [0], re: [i + 1] })));
 
 describe.each(PRESET_NAMES)('%s', (method) => {
   const isPositive = method.startsWith('unigrid-');
@@ -149,10 +149,10 @@ describe('one set-up', () => {
     const parts = {
       strength: ({ matrix }) => (calls.add('strength'), matrix),
       coarsening: ({ points }) => ({ coarse: points.map((_, i) => i % 2) }),
-      interpolation: ({ matrix }) => fromTriplets(matrix.rows, matrix.rows >> 1, linear(matrix, 1)),
+      interpolation: ({ matrix }) => sparseMatrix(matrix.rows, matrix.rows >> 1, linear(matrix, 1)),
       restriction({ matrix }) {
         const { row, column, re } = linear(matrix, 0.5);
-        return fromTriplets(matrix.rows >> 1, matrix.rows, { row: column, column: row, re });
+        return sparseMatrix(matrix.rows >> 1, matrix.rows, { row: column, column: row, re });
       },
       smoother: ({ diagonal }) => ({
         // Red-black relaxation makes this cycle exact.
@@ -215,7 +215,7 @@ describe('auto', () => {
 
   it('solves a large system with a zero diagonal without multigrid', () => {
     const rows = [...Array(2600).keys()];
-    const matrix = fromTriplets(2600, 2600, {
+    const matrix = sparseMatrix(2600, 2600, {
       row: rows,
       column: rows.map((i) => (i + 1) % 2600),
       re: rows.map((i) => 1 + (i % 3)),
