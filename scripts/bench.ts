@@ -1,6 +1,8 @@
 /** The benchmarks of docs/performance.md, which also says how to name the peers: `npm run bench -- [NAME…] [--rounds N]`. */
 import { withoutSharedData } from '../test/support/shared.js';
+import { AMG_BENCHMARKS } from './benchmarks/amg.js';
 import { HMC_BENCHMARKS } from './benchmarks/hmc.js';
+import { LEAST_SQUARES_BENCHMARKS } from './benchmarks/least-squares.js';
 import type { Figures } from './benchmarks/rounds.js';
 import { figuresOf, flags, positionals, quarkgrid, report } from './benchmarks/rounds.js';
 import { SOLVER_BENCHMARKS } from './benchmarks/solvers.js';
@@ -29,6 +31,8 @@ const BENCHMARKS: Record<string, () => unknown> = {
 
   ...SOLVER_BENCHMARKS,
   ...HMC_BENCHMARKS,
+  ...LEAST_SQUARES_BENCHMARKS,
+  ...AMG_BENCHMARKS,
 };
 
 const unknown = positionals.find((name) => !(name in BENCHMARKS));

@@ -2,16 +2,26 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { amgChecks } from './validation/amg.js';
 import type { Check } from './validation/check.js';
 import { dynamicalChecks } from './validation/dynamical.js';
+import { leastSquaresChecks } from './validation/least-squares.js';
 import { plaquetteChecks } from './validation/plaquettes.js';
 import { referenceChecks } from './validation/reference-values.js';
+
+const CHECKS = [
+  ...plaquetteChecks,
+  ...dynamicalChecks,
+  ...referenceChecks,
+  ...leastSquaresChecks,
+  ...amgChecks,
+];
 
 const words = process.argv.slice(2).map((word) => word.toLowerCase());
 const isChosen = ({ name }: Check): boolean => words.every((word) => name.toLowerCase().includes(word));
 const counts = { passed: 0, failed: 0, skipped: 0 };
 
-for (const { name, missing, run } of [...plaquetteChecks, ...dynamicalChecks, ...referenceChecks].filter(isChosen)) {
+for (const { name, missing, run } of CHECKS.filter(isChosen)) {
   const folder = mkdtempSync(join(tmpdir(), 'quarkgrid-validate-'));
   const start = performance.now();
   const verdict = missing ? undefined : await run(folder).catch((error) => ({ passed: false, text: String(error) }));

@@ -93,6 +93,11 @@ export const COMMANDS: Record<CommandName, Command> = {
     summary: 'Solve min ‖b − A x‖ for a matrix and right-hand sides in Matrix Market, .npy or CSV files',
     execute: async (...call) => (await import('./lsq-command.js')).executeLsq(...call),
   },
+  amg: {
+    operands: '[A] [b]',
+    summary: 'Solve A x = b by algebraic multigrid, for files or a problem of the gallery',
+    execute: async (...call) => (await import('./amg-command.js')).execute(...call),
+  },
   bench: {
     operands: '<benchmark>',
     summary: 'Time the hopping term (hopping) or HDF5 files (io)',

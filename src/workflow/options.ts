@@ -3,6 +3,7 @@
  * file. Defaults are applied where an option is used; the help text names them.
  */
 import { COARSEST_METHODS } from '../multigrid/settings.js';
+import { AMG_OPTIONS } from './amg-options.js';
 import { LSQ_OPTIONS } from './lsq-options.js';
 import type { ValueType } from './option-types.js';
 import * as type from './option-types.js';
@@ -248,6 +249,7 @@ export const COMMAND_OPTIONS = {
   trace: { ...MACHINE, ...INPUT, ...MEASUREMENT_OPTIONS },
   tune: TUNE,
   lsq: { ...LSQ_OPTIONS, ...SEED, ...MACHINE },
+  amg: AMG_OPTIONS,
   bench: BENCH,
   doctor: MACHINE,
 };
