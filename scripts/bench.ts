@@ -1,6 +1,8 @@
 /** The benchmarks of docs/performance.md, which also says how to name the peers: `npm run bench -- [NAME…] [--rounds N]`. */
 import { withoutSharedData } from '../test/support/shared.js';
 import { AMG_BENCHMARKS } from './benchmarks/amg.js';
+import { ANALYSIS_BENCHMARKS } from './benchmarks/analysis.js';
+import { HADRON_BENCHMARKS } from './benchmarks/hadrons.js';
 import { HMC_BENCHMARKS } from './benchmarks/hmc.js';
 import { LEAST_SQUARES_BENCHMARKS } from './benchmarks/least-squares.js';
 import type { Figures } from './benchmarks/rounds.js';
@@ -31,6 +33,8 @@ const BENCHMARKS: Record<string, () => unknown> = {
 
   ...SOLVER_BENCHMARKS,
   ...HMC_BENCHMARKS,
+  ...HADRON_BENCHMARKS,
+  ...ANALYSIS_BENCHMARKS,
   ...LEAST_SQUARES_BENCHMARKS,
   ...AMG_BENCHMARKS,
 };

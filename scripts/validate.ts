@@ -3,8 +3,11 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { amgChecks } from './validation/amg.js';
+import { analysisChecks } from './validation/analysis.js';
 import type { Check } from './validation/check.js';
 import { dynamicalChecks } from './validation/dynamical.js';
+import { gaugeObservableChecks } from './validation/gauge-observables.js';
+import { hadronChecks } from './validation/hadrons.js';
 import { leastSquaresChecks } from './validation/least-squares.js';
 import { plaquetteChecks } from './validation/plaquettes.js';
 import { referenceChecks } from './validation/reference-values.js';
@@ -13,6 +16,9 @@ const CHECKS = [
   ...plaquetteChecks,
   ...dynamicalChecks,
   ...referenceChecks,
+  ...gaugeObservableChecks,
+  ...hadronChecks,
+  ...analysisChecks,
   ...leastSquaresChecks,
   ...amgChecks,
 ];

@@ -35,7 +35,7 @@ export function heatBathField(backend: Backend, size: number, beta: number, seed
   if (size % 2 !== 0 || size > MAX_EXTENT) {
     throw new InputError(`gauge-laplacian needs an even size up to ${MAX_EXTENT}, not ${size}; give another --size`);
   }
-  const [u, update] = [hotStart(backend, [size, size], seed.for('start')), heatbathUpdate(beta, 1)];
+  const [u, update] = [hotStart(backend, [size, size], seed.for('start')), heatbathUpdate({ beta, c1: 0 }, 1)];
   for (let k = 0; k < THERMALISING_UPDATES; k++) update(u, seed.for('update', k));
   return u;
 }

@@ -1,0 +1,1 @@
+export const ANALYSIS_BENCHMARKS: Record<string, () => unknown> = {};

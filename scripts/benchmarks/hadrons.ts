@@ -1,0 +1,1 @@
+export const HADRON_BENCHMARKS: Record<string, () => unknown> = {};
