@@ -2,8 +2,7 @@
  * What `analyze` returns and a report draws. It is plain JSON of a bounded size: long histories are thinned, and no
  * number is NaN. Text is Unicode without markup, and some of it comes from users, so whoever prints it must escape it.
  */
-import type { Estimate } from '../../statistics/autocorrelation.js';
-import type { Chain } from '../chain.js';
+import type { Estimate } from './autocorrelation.js';
 
 export type WarningKind =
   | 'too-few'
@@ -153,8 +152,8 @@ export interface MeasurementAnalysis {
 
 export interface Replica {
   readonly folder: string;
-  /** Null for a folder of configurations that quarkgrid did not generate. */
-  readonly parameters: Chain | null;
+  /** The chain's: group, lattice, beta, update, … Null for a folder that quarkgrid did not generate. */
+  readonly parameters: Readonly<Record<string, unknown>> | null;
   /** The text of its run.yaml. */
   readonly runFile: string | null;
   readonly updates: number;
