@@ -92,6 +92,7 @@ const TILE = 32;
 export function denseTranspose(a: DenseMatrix): DenseMatrix {
   const { rows, columns } = a;
   const turn = (part: Float64Array): Float64Array => {
+    if (rows === 1 || columns === 1) return part.slice();
     const out = new Float64Array(rows * columns);
     for (let first = 0; first < rows; first += TILE) {
       const end = Math.min(rows, first + TILE);

@@ -9,12 +9,18 @@ import { HessenbergProblem } from '../dense/hessenberg.js';
 import { Arnoldi, plainStep } from '../krylov/arnoldi.js';
 import { addCombination, addScaled, dot, norm2 } from '../krylov/space.js';
 import { countWork } from '../krylov/work.js';
-import { oneStep } from './bidiagonal.js';
-import type { Engine } from './iteration.js';
+import type { Advance, Engine, Task } from './iteration.js';
+import type { System } from './system.js';
 
 const DEFAULT_RESTART = 100;
 /** A system without a solution sends no event, so it is looked at now and then. */
 const CG_STEPS_PER_CHECK = 200;
+
+/** From a recurrence's own ‖r‖ and ‖Aᴴr‖. A NaN ends the run too. */
+function oneStep({ norm }: System, { target, tol }: Task, residual: number, normalResidual: number): Advance {
+  const goesOn = residual > target && normalResidual > Math.max(tol, Number.EPSILON) * norm * residual;
+  return { steps: 1, event: goesOn ? undefined : 'solved' };
+}
 
 function conjugateGradients(onNormalEquations: boolean): Engine {
   return (system) => (task) => {

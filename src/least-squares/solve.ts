@@ -29,6 +29,7 @@ import { poseProblem, unitFor } from './problem.js';
 import { gaussSeidel, rowAction } from './row-action.js';
 import { sketchAndProject } from './sketch-and-project.js';
 import type { Operator } from './system.js';
+import { lengthIn } from './system.js';
 import type { HistoryEntry, LeastSquaresResult, MatrixInput, Measures, SolveOptions, VectorInput } from './types.js';
 
 const ENGINES: Record<Stepper, Engine> = {
@@ -120,9 +121,11 @@ class Column {
     source: Vector,
     private readonly meter: Meter,
   ) {
-    const size = largestEntry(source) || (given.start ? largestEntry(given.start) * problem.unit : 0);
-    this.unit = unitFor(size);
-    this.b = problem.rightSide(this.unit === 1 ? source : scaleInPlace(copyOf(source), 1 / this.unit));
+    const b = problem.rightSide(source);
+    const length = lengthIn(problem.system.range, b);
+    const size = (): number => largestEntry(source) || (given.start ? largestEntry(given.start) * problem.unit : 0);
+    this.unit = length > 0 && unitFor(length) === 1 ? 1 : unitFor(size());
+    this.b = this.unit === 1 ? b : problem.rightSide(scaleInPlace(copyOf(source), 1 / this.unit));
   }
 
   newStart(): Vector {
@@ -197,9 +200,8 @@ export function* solveAll(
   const given = checked(data, options, chosen);
   const { terms } = given;
   requireSuitableTerms(chosen, terms);
-  const resume = meter.pause();
   const machine = backend();
-  resume();
+  meter.restart();
   const problem = poseProblem(machine, terms);
   const [{ system }, seed] = [problem, Seed.of(options.seed ?? 1)];
   const plans = chosen

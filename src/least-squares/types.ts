@@ -55,7 +55,7 @@ export interface Measures {
   readonly iterations: number;
   /** Floating-point operations, those of the set-up and of the checks included. */
   readonly work: number;
-  /** Without the compilation of kernels. */
+  /** Set-up and solve, without the checking of the input and the compilation of kernels. */
   readonly seconds: number;
   /** ‖b − A x‖, recomputed, with any weights. */
   readonly residualNorm: number;

@@ -8,16 +8,17 @@ import { isComplex, segment } from '../dense/arrays.js';
 import { ONE } from '../dense/complex.js';
 import type { Backend } from '../kernel/backend.js';
 import { Cx } from '../kernel/complex.js';
-import { accumulate } from '../kernel/control.js';
+import { loop, variable } from '../kernel/control.js';
 import { kernel } from '../kernel/kernel.js';
 import { int, ints, real } from '../kernel/parameters.js';
+import type { Int, IntLike } from '../kernel/values.js';
 import { Real } from '../kernel/values.js';
 import { addCombination } from '../krylov/space.js';
 import { countWork } from '../krylov/work.js';
 import type { Matrix } from './matrix.js';
 import { storedEntries } from './matrix.js';
 import { productFlops, rowWeight } from './products.js';
-import type { Storage } from './traced.js';
+import type { Entries, Rows, Storage } from './traced.js';
 import { along, entries, once, rowsOf, storageOf, targetFor } from './traced.js';
 import { allocateVector, vectorSpace } from './vector-space.js';
 
@@ -29,6 +30,23 @@ const MIN_BAND_ENTRIES = 100_000;
 /** A band's copy of s must be cheap beside its entries, and copies must not share a cache line. */
 const [ENTRIES_PER_COLUMN, PADDING] = [4, 16];
 
+type Trip = Record<'u' | 's' | 'x' | 'y', Entries> & Record<'alpha' | 'beta', Real>;
+
+/** The round trip within a kernel, over the rows first ≤ i < end. */
+export function roundTripOver(a: Rows, first: IntLike, end: Int, columns: Int, { u, s, x, alpha, y, beta }: Trip): Real {
+  along(columns, (place) => s.write(place, Cx.zero));
+  const norm2 = variable(Real.of(0));
+  loop(first, end, (i) =>
+    a.holding(i, (row) => {
+      const entry = row.times(i, x).scale(alpha).add(y.at(i).scale(beta));
+      u.set(i, entry);
+      row.addAdjoint(i, entry, s);
+      norm2.update((sum) => sum.add(entry.abs2()));
+    }),
+  );
+  return norm2.get();
+}
+
 const roundTripKernel = memoize((backend: Backend, storage: Storage) => {
   const vector = entries(storage.complex);
   const shape = { bounds: ints, columns: int, stride: int };
@@ -36,16 +54,9 @@ const roundTripKernel = memoize((backend: Backend, storage: Storage) => {
     'round_trip',
     targetFor(backend, storage.kind),
     { a: rowsOf(storage), u: vector, copies: vector, x: vector, y: vector, alpha: real, beta: real, ...shape },
-    (band, { a, u, copies, x, y, alpha, beta, bounds, columns, stride }) => {
-      const s = copies.plus(band.mul(stride));
-      along(columns, (place) => s.write(place, Cx.zero));
-      const norm2 = accumulate(bounds.plus(band).int(), bounds.plus(band).plus(1).int(), Real.of(0), (sum, i) => {
-        const entry = a.times(i, x).scale(alpha).add(y.at(i).scale(beta));
-        u.set(i, entry);
-        a.addAdjoint(i, entry, s);
-        return sum.add(entry.abs2());
-      });
-      return once(norm2);
+    (band, { a, copies, bounds, columns, stride, ...trip }) => {
+      const [first, end] = [bounds.plus(band).int(), bounds.plus(band).plus(1).int()];
+      return once(roundTripOver(a, first, end, columns, { ...trip, s: copies.plus(band.mul(stride)) }));
     },
   );
 });

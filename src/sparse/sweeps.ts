@@ -36,8 +36,9 @@ export function inverseNorm2(a: Rows, i: Int, cache: Entries): Real {
 }
 
 const STEPS = {
-  kaczmarz(a: Rows, i: Int, x: Entries, change: Cx, divisors: Entries): void {
-    a.addAdjoint(i, change.scale(inverseNorm2(a, i, divisors)), x);
+  kaczmarz(a: Rows, i: Int, x: Entries, change: Cx, divisors: Entries, { kind }: Storage): void {
+    // A dense row has just been read, so its length costs less than a random look-up.
+    a.addAdjoint(i, change.scale(kind === 'dense' ? inverseOrZero(a.norm2(i)) : inverseNorm2(a, i, divisors)), x);
   },
   gauss_seidel(_: Rows, i: Int, x: Entries, change: Cx, divisors: Entries): void {
     x.set(i, x.at(i).addProduct(change, divisors.at(i)));
@@ -73,7 +74,7 @@ const sweepKernel = memoize((backend: Backend, { step, storage, complexVectors, 
       loop(0, count, (k) => {
         const i = listed ? list.plus(k).int() : first.add(k.mul(stride));
         const residual = b.at(i).sub(a.times(i, x));
-        STEPS[step](a, i, x, residual.scale(omega), divisors);
+        STEPS[step](a, i, x, residual.scale(omega), divisors, storage);
         total.update((sum) => sum.add(residual.abs2()));
       });
       return once(total.get());

@@ -2,12 +2,13 @@
  * Plain vectors and matrices as kernels see them. A formula is written once, in complex numbers. Real data reads as
  * numbers whose imaginary part is the constant zero, which folds away with all the arithmetic that it would cause.
  */
+import { tabulate } from '../collections.js';
 import type { DenseMatrix, Vector } from '../dense/arrays.js';
 import { isComplex } from '../dense/arrays.js';
 import type { Backend } from '../kernel/backend.js';
 import { Cx } from '../kernel/complex.js';
 import type { Variable } from '../kernel/control.js';
-import { loop, variable } from '../kernel/control.js';
+import { loop, variable, when } from '../kernel/control.js';
 import type { Target } from '../kernel/kernel.js';
 import type { Pointer } from '../kernel/memory.js';
 import type { Parameter } from '../kernel/parameters.js';
@@ -132,6 +133,8 @@ export class Rows {
     private readonly complexValued: boolean,
     /** Visits the entries of row i, each with the place of its column in a vector. */
     readonly visit: (i: Int, visit: (entry: Cx, column: Place) => void) => void,
+    /** For formulas that pass over row i twice: `use` gets a matrix in which that row may already be in registers. */
+    readonly holding = (_: Int, use: (row: Rows) => void): void => use(this),
   ) {}
 
   /** a_i x. */
@@ -192,16 +195,38 @@ function denseRows(complexValued: boolean): Parameter<DenseMatrix, Rows> {
   };
 }
 
+/** Real rows up to this length get code without loops. */
+const MAX_HELD = 6;
+
+/** Runs `body` for the one of from ≤ k < to that n equals, by bisection. The last case takes all larger n too. */
+function byCases(n: Int, from: number, to: number, body: (k: number) => void): void {
+  if (to - from === 1) return body(from);
+  const middle = (from + to) >> 1;
+  const isBelow = n.lessThan(middle);
+  when(isBelow, () => byCases(n, from, middle, body));
+  when(isBelow.not(), () => byCases(n, middle, to, body));
+}
+
 function sparseRows(complexValued: boolean): Parameter<SparseMatrix, Rows> {
   const values = entries(complexValued);
   return {
     declare() {
       const [all, rowStart, columnIndex] = [values.declare(), ints.declare(), ints.declare()];
-      return new Rows(complexValued, (i, visit) =>
-        loop(rowStart.plus(i).int(), rowStart.plus(i).plus(1).int(), (k) =>
-          visit(all.at(k), { index: columnIndex.plus(k).int(), wide: false }),
-        ),
-      );
+      const ends = (i: Int): Int[] => [rowStart.plus(i).int(), rowStart.plus(i).plus(1).int()];
+      const entry = (k: Int): [Cx, Place] => [all.at(k), { index: columnIndex.plus(k).int(), wide: false }];
+      const looped = new Rows(complexValued, (i, visit) => {
+        const [first, end] = ends(i);
+        loop(first, end, (k) => visit(...entry(k)));
+      });
+      return new Rows(complexValued, looped.visit, (i, use) => {
+        const [first, end] = ends(i);
+        const longest = complexValued ? 0 : MAX_HELD;
+        byCases(end.sub(first), 0, longest + 2, (length) => {
+          if (length > longest) return use(looped);
+          const held = tabulate(length, (k) => entry(first.add(k)));
+          use(new Rows(complexValued, (_, visit) => held.forEach((each) => visit(...each))));
+        });
+      });
     },
     pack(a, args, backend) {
       values.pack(a, args, backend);

@@ -1,5 +1,5 @@
 /** Plain vectors of one length, for the solvers of src/krylov. A real space ignores imaginary coefficients. */
-import { memoize, tabulate } from '../collections.js';
+import { lazy, memoize, tabulate } from '../collections.js';
 import type { Vector } from '../dense/arrays.js';
 import { clear } from '../dense/arrays.js';
 import { complex } from '../dense/complex.js';
@@ -73,8 +73,8 @@ export function allocateVector(backend: Backend, length: number, complexValued: 
 }
 
 export function vectorSpace(backend: Backend, length: number, complexValued: boolean): VectorSpace<Vector> {
-  const combine = tabulate(MAX_TERMS, (k) => combineKernel(backend, complexValued, k + 1));
-  const dots = tabulate(MAX_TERMS, (k) => dotsKernel(backend, complexValued, k + 1));
+  const combine = tabulate(MAX_TERMS, (k) => lazy(() => combineKernel(backend, complexValued, k + 1)));
+  const dots = tabulate(MAX_TERMS, (k) => lazy(() => dotsKernel(backend, complexValued, k + 1)));
   const [runs, parts] = [runsIn(length), complexValued ? 2 : 1];
   return {
     dimension: length,
@@ -85,9 +85,9 @@ export function vectorSpace(backend: Backend, length: number, complexValued: boo
       clear(out);
       out.re[k] = 1;
     },
-    combine: (out, a, x) => combine[x.length - 1](runs, { length, out, a, x }, runWeight(parts * (x.length + 1)))[0],
+    combine: (out, a, x) => combine[x.length - 1]()(runs, { length, out, a, x }, runWeight(parts * (x.length + 1)))[0],
     dots(xs, y) {
-      const sums = dots[xs.length - 1](runs, { length, xs, y }, runWeight(parts * (xs.length + 1)));
+      const sums = dots[xs.length - 1]()(runs, { length, xs, y }, runWeight(parts * (xs.length + 1)));
       return xs.map((_, k) => complex(sums[2 * k], sums[2 * k + 1]));
     },
   };
