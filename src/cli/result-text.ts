@@ -1,44 +1,26 @@
 /** Results as tables for people. */
 import { formatExtents } from '../lattice/geometry.js';
 import { formatBytes } from '../lattice/limits.js';
-import type { Estimate } from '../statistics/autocorrelation.js';
-import { formatComplex, formatWithError } from '../statistics/format.js';
+import { formatComplex } from '../statistics/format.js';
 import type { Chain } from '../workflow/chain.js';
 import type { TermSummary } from '../workflow/chain-summary.js';
 import type { Diagnosis } from '../workflow/doctor.js';
 import type { GenerateResult } from '../workflow/generate.js';
 import type { ConfigurationReport } from '../workflow/inspect.js';
 import type { EnsembleReport } from '../workflow/inspect-ensemble.js';
-import type { FermionParameters } from '../workflow/inverter.js';
-import type { MeasureResult } from '../workflow/measure.js';
+import { measuredText } from '../workflow/measure.js';
+import { fermionText } from '../workflow/observables/definition.js';
 import { kebabCase } from '../workflow/parse-options.js';
 import type { RunResult } from '../workflow/run.js';
 import { listed } from '../workflow/sea.js';
 import type { SolveResult } from '../workflow/solve.js';
+import type { Cell } from '../workflow/text-table.js';
+import { counted, estimate, rounded, table } from '../workflow/text-table.js';
 import type { TuneResult } from '../workflow/tune.js';
 
-type Cell = string | number | null | undefined;
+export { measuredText as measured, table };
 
-/** A row with an absent cell is left out. */
-export function table(rows: Cell[][]): string {
-  const cells = rows
-    .filter((row) => row.every((cell) => cell !== null && cell !== undefined))
-    .map((row) => row.map(String));
-  const widths = cells[0].map((_, column) => Math.max(...cells.map((row) => row[column].length)));
-  return cells
-    .map((row) =>
-      row
-        .map((cell, column) => cell.padEnd(widths[column]))
-        .join('  ')
-        .trimEnd(),
-    )
-    .join('\n');
-}
-
-const rounded = (value: number, digits = 3): number => Number(value.toPrecision(digits));
 const percent = (fraction: number | null): Cell => (fraction === null ? null : `${(100 * fraction).toFixed(1)} %`);
-const estimate = ({ mean, error }: Pick<Estimate, 'mean' | 'error'>): string => formatWithError(mean, error);
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 function sea(parameters: Chain): string {
   if (parameters.update !== 'hmc' || !(parameters.flavours ?? parameters.terms)) return 'quenched';
@@ -57,10 +39,6 @@ function termCost({ force, iterations, multigridIterations }: TermSummary): stri
   const krylov = iterations > 0 ? `, ${Math.round(iterations)} iterations` : '';
   const multigrid = multigridIterations > 0 ? `, ${Math.round(multigridIterations)} of multigrid` : '';
   return `force ${rounded(force)}${krylov}${multigrid}`;
-}
-
-function fermion({ mass, csw, mu, boundary, solver }: FermionParameters): string {
-  return `mass ${rounded(mass, 8)}, csw ${csw}, mu ${mu}, ${boundary}, solver ${solver}`;
 }
 
 export function record(result: object): string {
@@ -85,36 +63,8 @@ export function generated(result: GenerateResult): string {
   ]);
 }
 
-export function measured(result: MeasureResult): string {
-  const heading = (title: string): string =>
-    `${title} on ${counted(result.configs.length, 'configuration')}: ${fermion(result.parameters)}`;
-  if (result.observable === 'pion') {
-    return `${heading('pion correlator')}\n${table([['t', 'C(t)'], ...result.pion.map((value, t) => [t, estimate(value)])])}`;
-  }
-  if (result.observable === 'determinant')
-    return `${heading('determinant')}\nln |det D| = ${estimate(result.logAbsDeterminant)}`;
-
-  const { method, gamma } = result.parameters;
-  const lines = [
-    heading(`trace by ${method}`),
-    `tr ${gamma === 'gamma5' ? 'gamma5 ' : ''}D^-1 = ${formatComplex(result.trace, result.error)}`,
-  ];
-  if (result.configs.length === 1 && method !== 'exact') {
-    const levels = result.levels.map(({ dimension, trace, error, exact, samples, variance, cost }, l) => [
-      l + 1,
-      dimension,
-      formatComplex(trace, error),
-      exact ? 'exact' : samples,
-      rounded(variance),
-      rounded(cost / 1e6),
-    ]);
-    lines.push(table([['level', 'size', 'term', 'samples', 'variance', 'Mflop/sample'], ...levels]));
-  }
-  return lines.join('\n');
-}
-
 export function run(result: RunResult): string {
-  return [generated(result), ...result.measurements.map(measured)].join('\n\n');
+  return [generated(result), ...result.measurements.map(measuredText)].join('\n\n');
 }
 
 function hierarchy({ levels, deviations }: SolveResult): string[] {
@@ -149,7 +99,7 @@ function hierarchy({ levels, deviations }: SolveResult): string[] {
 export function solved(result: SolveResult): string {
   const { parameters, solver, iterations, coarsestIterations, residual, setupSeconds, solveSeconds } = result;
   const summary = table([
-    ['operator', fermion({ ...parameters, solver })],
+    ['operator', fermionText({ ...parameters, solver })],
     [
       'iterations',
       coarsestIterations === null

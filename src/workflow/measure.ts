@@ -1,36 +1,46 @@
 /** Takes measurements on each configuration in turn. */
 import { basename } from 'node:path';
 import { InputError } from '../errors.js';
+import { asStored } from '../io/hdf5-values.js';
 import type { Configuration } from '../io/read-configuration.js';
 import { stopwatch } from '../kernel/stopwatch.js';
 import type { ReportProgress } from '../progress.js';
+import type { Chain } from './chain.js';
+import { termsOfChain } from './chain.js';
 import type { Member } from './ensemble.js';
-import { membersOf } from './ensemble.js';
+import { Ensemble, isFolder, membersOf } from './ensemble.js';
 import type { FermionParameters, Inverter, Setting } from './inverter.js';
 import { inverterOn, requireMass } from './inverter.js';
 import type { Controls, MadeBy } from './job.js';
 import { Job } from './job.js';
-import type { MeasurementStore } from './measurement-store.js';
+import type { Subject } from './measurement-store.js';
+import { keyOf, MeasurementStore } from './measurement-store.js';
 import type { ObservableName, Observables } from './measurements.js';
 import { observableNamed, OBSERVABLES } from './measurements.js';
+import type { Observable, Tools } from './observables/definition.js';
 import type { MeasurementOptions, OptionsOf } from './options.js';
-import { COMMAND_OPTIONS } from './options.js';
-import { checkOptions } from './parse-options.js';
+import { COMMAND_OPTIONS, FERMION_OPTIONS, MEASUREMENT_OPTIONS } from './options.js';
+import { checkOptions, kebabCase, layered } from './parse-options.js';
 
 export type MeasureResult<Name extends ObservableName = ObservableName> = {
   [N in Name]: MadeBy &
     Observables[N]['summary'] & {
       readonly observable: N;
-      readonly parameters: FermionParameters & Observables[N]['own'];
+      readonly parameters: Observables[N]['parameters'];
       readonly configs: ({ readonly file: string } & Observables[N]['value'])[];
-      /** With the set-up, and without compilation. */
+      /** With the set-up, and without compilation. Stored values take none. */
       readonly seconds: number;
     };
 }[Name];
 
+export function measuredText(result: MeasureResult): string {
+  return OBSERVABLES[result.observable].text(result);
+}
+
 /** One observable with its options, and the values that it has had so far. */
 export class Series<Name extends ObservableName = ObservableName> {
-  private readonly configs: ({ file: string } & Observables[Name]['value'])[] = [];
+  readonly definition: Observable;
+  private readonly configs: object[] = [];
   private seconds = 0;
   private extents: readonly number[] | undefined;
 
@@ -38,56 +48,49 @@ export class Series<Name extends ObservableName = ObservableName> {
     private readonly observable: Name,
     private readonly options: MeasurementOptions,
   ) {
-    requireMass(options);
+    this.definition = OBSERVABLES[observable];
+    if (this.definition.hasQuarks) requireMass(options);
   }
 
   /** Refuses a lattice that the options do not suit. */
-  resolve(extents: readonly number[]): { fermion: FermionParameters; own: Observables[Name]['own'] } {
-    return OBSERVABLES[this.observable].resolve(this.options, extents);
+  resolve(extents: readonly number[]): object {
+    return this.definition.resolve(this.options, extents);
   }
 
-  async add(file: string, configuration: Configuration, tools: Tools): Promise<void> {
-    const { extents } = configuration.u.layout.lattice;
+  subjectOn(file: string, { u, checksum }: Configuration): Subject {
+    const { extents } = u.layout.lattice;
     if (extents.join() !== (this.extents ??= extents).join()) {
       throw new InputError(`${file} has another lattice than the configurations before it; move it out of the folder`);
     }
-    const { observable } = this;
-    const { fermion, own } = this.resolve(extents);
-    const subject = {
-      observable,
-      parameters: { ...fermion, ...own },
-      parent: basename(file),
-      linksCrc32: configuration.checksum?.computed,
-    };
-    let value = tools.store?.find(subject) as Observables[Name]['value'] | undefined;
-    if (!value) {
-      const elapsed = stopwatch();
-      value = await OBSERVABLES[observable].measure(tools.inverter(fermion), own, tools.progress);
-      this.seconds += elapsed();
-      tools.store?.save(subject, value, tools.madeBy);
-    }
+    const [{ observable }, parameters] = [this, this.resolve(extents)];
+    const key = keyOf(observable, parameters, this.definition.defining(parameters));
+    return { observable, parameters, key, parent: basename(file), linksCrc32: checksum?.computed ?? '' };
+  }
+
+  async measure(tools: Tools, { parameters }: Subject): Promise<object> {
+    const elapsed = stopwatch();
+    const value = asStored(await this.definition.measure(tools, parameters));
+    this.seconds += elapsed();
+    return value;
+  }
+
+  add(file: string, value: object): void {
     this.configs.push({ file, ...value });
   }
 
   result(madeBy: MadeBy): MeasureResult<Name> {
     const { observable, configs, seconds } = this;
-    const { fermion, own } = this.resolve(this.extents ?? []);
-    const summary = OBSERVABLES[observable].summarise(configs);
-    const result: object = { ...madeBy, observable, parameters: { ...fermion, ...own }, ...summary, configs, seconds };
+    const parameters = this.resolve(this.extents ?? []);
+    const summary = this.definition.summarise(configs, parameters);
+    const result: object = { ...madeBy, observable, parameters, ...summary, configs, seconds };
     return result as MeasureResult<Name>;
   }
 }
 
-interface Tools {
-  readonly inverter: (parameters: FermionParameters) => Inverter;
-  readonly progress: ReportProgress;
-  readonly store: MeasurementStore | undefined;
-  readonly madeBy: MadeBy;
-}
-
 /** Parameters that differ only in m₀ and μ use the set-up of the lightest of them, whichever is asked for first. */
-function sharedInverters(setting: Setting, all: readonly FermionParameters[]): Tools['inverter'] {
-  const familyOf = (parameters: FermionParameters): string => JSON.stringify({ ...parameters, mass: 0, mu: 0 });
+function sharedInverters(setting: Setting, all: readonly FermionParameters[]): Tools['inverterFor'] {
+  const familyOf = (parameters: FermionParameters): string =>
+    JSON.stringify(Object.keys(FERMION_OPTIONS).map((key) => ({ ...parameters, mass: 0, mu: 0 })[key]));
   const lightestFirst = all.toSorted((a, b) => a.mass - b.mass || Math.abs(a.mu) - Math.abs(b.mu));
   let lightest: Inverter | undefined;
   return (parameters) => {
@@ -98,39 +101,75 @@ function sharedInverters(setting: Setting, all: readonly FermionParameters[]): T
   };
 }
 
+function sharedValues(): Tools['shared'] {
+  const built = new Map<string, unknown>();
+  return <T>(key: unknown, build: () => T): T => {
+    const text = JSON.stringify(key);
+    if (!built.has(text)) built.set(text, build());
+    return built.get(text) as T;
+  };
+}
+
 export async function measureAll(
   members: readonly Member[],
   all: readonly Series[],
   job: Job,
   store?: MeasurementStore,
 ): Promise<void> {
-  const [progress, total] = [job.progress('measuring'), members.length * all.length];
+  const [progress, total, { warn }] = [job.progress('measuring'), members.length * all.length, job];
   for (const [k, member] of members.entries()) {
+    const { file, update } = member;
     const configuration = await member.read(
       job.readOptions((extents) => all.forEach((series) => series.resolve(extents))),
     );
-    const masses = all.map((series) => series.resolve(configuration.u.layout.lattice.extents).fermion);
-    const inverter = sharedInverters({ configuration, update: member.update, warn: job.warn }, masses);
+    const subjects = all.map((series) => series.subjectOn(file, configuration));
+    const values = new Map<string, object | undefined>();
+    for (const subject of subjects) values.set(subject.key, await store?.find(subject));
+
+    const quarks = subjects.flatMap(({ parameters }, s) => (all[s].definition.hasQuarks ? [parameters] : []));
+    const inverterFor = sharedInverters({ configuration, update, warn }, quarks as FermionParameters[]);
+    const tools = { configuration, file, warn, inverterFor, shared: sharedValues() };
     for (const [s, series] of all.entries()) {
-      const before = k * all.length + s;
+      const [before, subject] = [k * all.length + s, subjects[s]];
       // A measurement whose last step is done is saved before the next safe point.
       const within: ReportProgress = async (done, of) => (done < of ? progress(before + done / of, total) : undefined);
-      await series.add(member.file, configuration, { inverter, store, madeBy: job.madeBy, progress: within });
+      let value = values.get(subject.key);
+      if (!value) {
+        const pending = subjects.filter(({ key }) => !values.get(key));
+        value = await series.measure({ ...tools, pending, progress: within }, subject);
+        values.set(subject.key, value);
+        await store?.save(subject, value, series.definition.axes, job.madeBy);
+      }
+      series.add(file, value);
       await progress(before + 1, total);
     }
   }
+  store?.removeUnfinished();
 }
 
-/** Measures one observable on a configuration file, or on every configuration of an ensemble folder. */
+/** What measurements take from their ensemble unless told otherwise: its seed, and its first sea quark. */
+export function defaultsOf(chain: Chain | undefined): MeasurementOptions {
+  if (!chain) return {};
+  const quark = (chain.update === 'hmc' ? termsOfChain(chain) : []).find((term) => term.kind !== 'gauge');
+  const { seed } = chain;
+  return quark ? { seed, mass: quark.mass, csw: quark.csw, mu: quark.mu, boundary: quark.boundary } : { seed };
+}
+
+/** Measures one observable on a configuration file, or on every configuration of an ensemble folder, which keeps the values. */
 export async function measure<Name extends ObservableName>(
   observable: Name,
   path: string,
-  options: OptionsOf<Name extends 'trace' ? 'trace' : 'measure'>,
+  options: OptionsOf<'measure'> = {},
   controls: Controls = {},
 ): Promise<MeasureResult<Name>> {
   const name = observableNamed(observable) as Name;
-  const checked = checkOptions(COMMAND_OPTIONS[name === 'trace' ? 'trace' : 'measure'], options);
-  const [series, job] = [new Series(name, checked), new Job(checked, controls)];
-  await measureAll(membersOf(path), [series], job);
+  const checked = checkOptions(COMMAND_OPTIONS.measure, options);
+  const [job, table] = [new Job(checked, controls), OBSERVABLES[name].options];
+  const idle = Object.keys(checked).filter((key) => key in MEASUREMENT_OPTIONS && !(key in table));
+  if (idle.length > 0) job.warn(`${name} makes no use of ${idle.map((key) => `--${kebabCase(key)}`).join(', ')}`);
+
+  const ensemble = isFolder(path) ? new Ensemble(path) : undefined;
+  const series = new Series(name, layered(MEASUREMENT_OPTIONS, defaultsOf(ensemble?.storedRun()?.chain), checked));
+  await measureAll(membersOf(path), [series], job, ensemble && new MeasurementStore(ensemble, job.warn));
   return series.result(job.madeBy);
 }

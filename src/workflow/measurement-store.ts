@@ -1,61 +1,62 @@
-/** Finished measurements inside an ensemble: measurements/<observable>-<hash of the parameters>/<configuration>.json. */
+/**
+ * Finished measurements inside an ensemble: measurements/<name>-<hash of the defining parameters>/<configuration>.h5.
+ * Each file is complete or absent, and nothing is shared between files, so any number of jobs may write at once.
+ */
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { accessSync, constants, existsSync, readdirSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { makeFolder } from '../folders.js';
-import { damaged, isTemporaryName, writeFailure, writeTextAtomically } from '../io/files.js';
-import { requireKnownVersion } from '../io/format.js';
-import { FORMAT_VERSION } from '../version.js';
+import { causeOf, damaged, isTemporaryName, writeAtomically, writeFailure } from '../io/files.js';
+import { loadHdf5 } from '../io/hdf5-library.js';
+import type { Axes } from '../io/hdf5-values.js';
+import { readValues, writeValues } from '../io/hdf5-values.js';
 import type { Ensemble } from './ensemble.js';
 import type { MadeBy } from './job.js';
-
-/** The parameters that make one measurement differ from another. The solver's settings and the limits only change its cost. */
-const DEFINING_KEYS = ['mass', 'csw', 'mu', 'boundary', 'tol', 'seed', 'method', 'gamma', 'accuracy', 'error'] as const;
 
 /** What a stored value is a measurement of. */
 export interface Subject {
   readonly observable: string;
-  readonly parameters: Partial<Record<(typeof DEFINING_KEYS)[number], unknown>>;
+  readonly parameters: object;
+  /** The name of its folder. */
+  readonly key: string;
   /** The configuration's file name, and the checksum of its links. */
   readonly parent: string;
-  readonly linksCrc32: string | undefined;
+  readonly linksCrc32: string;
 }
 
-interface StoredMeasurement extends Subject, MadeBy {
-  readonly formatVersion: number;
+export interface StoredMeasurement extends Subject {
   readonly value: object;
 }
 
-function hashOf(value: unknown): string {
-  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 12);
+export function keyOf(name: string, parameters: object, defining: readonly string[]): string {
+  const entries = Object.entries(parameters).filter(([key, value]) => defining.includes(key) && value !== undefined);
+  const text = JSON.stringify(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
+  return `${name}-${createHash('sha256').update(text).digest('hex').slice(0, 12)}`;
 }
 
-function parsed(path: string): (Partial<StoredMeasurement> & { hash?: string }) | null {
-  try {
-    return JSON.parse(readFileSync(path, 'utf8')) as Partial<StoredMeasurement> | null;
-  } catch {
-    return null;
-  }
+const CURE = 'move it out of the folder, and the next run will measure again';
+
+export async function readMeasurement(path: string): Promise<StoredMeasurement> {
+  const { labels, value } = readValues(await loadHdf5(), path, CURE);
+  const { observable, key, parent, links_crc32: linksCrc32 } = labels;
+  if (parent !== basename(path) || key !== basename(dirname(path)))
+    throw damaged(path, `it holds the measurement ${key}/${parent}`, CURE);
+  return { observable, parameters: JSON.parse(labels.parameters) as object, key, parent, linksCrc32, value };
 }
 
-export function readMeasurement(path: string): StoredMeasurement {
-  const { hash, ...stored } = parsed(path) ?? {};
-  requireKnownVersion(path, stored.formatVersion ?? FORMAT_VERSION);
-  const isInPlace = basename(stored.parent ?? '', '.h5') === basename(path, '.json');
-  if (hash === hashOf(stored) && isInPlace) return stored as StoredMeasurement;
-  throw damaged(
-    path,
-    'it does not hold what was measured',
-    'move it out of the folder, and the next run will measure again',
-  );
-}
+const READ_ONLY = ['EACCES', 'EPERM', 'EROFS'];
 
 export class MeasurementStore {
   /** By this process. */
   saved = 0;
   private readonly folder: string;
+  private isReadOnly = false;
 
-  constructor({ folder }: Ensemble) {
+  /** With `warn`, an ensemble that may not be written is no failure. */
+  constructor(
+    { folder }: Ensemble,
+    private readonly warn?: (message: string) => void,
+  ) {
     this.folder = join(folder, 'measurements');
   }
 
@@ -68,39 +69,64 @@ export class MeasurementStore {
   }
 
   files(): string[] {
-    return this.entries().filter((path) => /^cfg_\d+\.json$/.test(basename(path)));
+    return this.entries().filter((path) => /^cfg_\d+\.h5$/.test(basename(path)));
   }
 
-  /** For the holder of the ensemble's lock. */
+  /** Removes what killed writers left of files that have since been finished. Any other may be a running job's. */
   removeUnfinished(): void {
-    for (const path of this.entries()) if (isTemporaryName(basename(path))) rmSync(path, { force: true });
+    if (this.saved === 0) return;
+    for (const path of this.entries().filter((entry) => isTemporaryName(basename(entry)))) {
+      const finished = join(dirname(path), basename(path).replace(/^\.|\.\d+\.tmp$/g, ''));
+      if (existsSync(finished)) rmSync(path, { force: true });
+    }
   }
 
-  private pathOf({ observable, parameters, parent }: Subject): string {
-    const defining = DEFINING_KEYS.flatMap((key) => (parameters[key] === undefined ? [] : [key, parameters[key]]));
-    return join(this.folder, `${observable}-${hashOf(defining)}`, `${basename(parent, '.h5')}.json`);
+  private pathOf({ key, parent }: Subject): string {
+    return join(this.folder, key, parent);
   }
 
   /** Nothing if there is none, or if it was taken on other links under the same name. */
-  find(subject: Subject): object | undefined {
-    const stored = existsSync(this.pathOf(subject)) ? readMeasurement(this.pathOf(subject)) : undefined;
-    return stored?.linksCrc32 === subject.linksCrc32 ? stored?.value : undefined;
+  async find(subject: Subject): Promise<object | undefined> {
+    const stored = existsSync(this.pathOf(subject)) ? await readMeasurement(this.pathOf(subject)) : undefined;
+    return stored?.linksCrc32 === subject.linksCrc32 ? stored.value : undefined;
   }
 
-  save(subject: Subject, value: object, madeBy: MadeBy): void {
-    const path = this.pathOf(subject);
+  private isWritable(path: string): boolean {
     try {
       makeFolder(dirname(path));
+      accessSync(dirname(path), constants.W_OK);
+      return true;
     } catch (error) {
-      throw writeFailure(path, error);
+      if (!this.warn || !READ_ONLY.includes((error as NodeJS.ErrnoException).code ?? ''))
+        throw writeFailure(path, error);
+      if (!this.isReadOnly)
+        this.warn(
+          `cannot write to ${this.folder}: ${causeOf(error)}, so the results are not stored; --json prints them all`,
+        );
+      this.isReadOnly = true;
+      return false;
     }
-    const stored: StoredMeasurement = {
-      formatVersion: FORMAT_VERSION,
-      ...madeBy,
-      ...subject,
-      value,
+  }
+
+  async save(subject: Subject, value: object, axes: Axes, { version, backend }: MadeBy): Promise<void> {
+    const [path, h5] = [this.pathOf(subject), await loadHdf5()];
+    if (!this.isWritable(path)) return;
+    const { observable, parameters, key, parent, linksCrc32 } = subject;
+    const labels = {
+      quarkgrid_version: version,
+      backend,
+      observable,
+      parameters: JSON.stringify(parameters),
+      key,
+      parent,
+      links_crc32: linksCrc32,
     };
-    writeTextAtomically(path, `${JSON.stringify({ ...stored, hash: hashOf(stored) }, null, 2)}\n`);
+    try {
+      writeAtomically(path, (temporary) => writeValues(h5, temporary, labels, value, axes));
+    } catch (error) {
+      // Another job may have finished the same measurement, and cleared this one's temporary file away.
+      if (!(await this.find(subject))) throw error;
+    }
     this.saved++;
   }
 }

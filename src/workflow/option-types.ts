@@ -11,6 +11,12 @@ export interface ValueType<T> {
   readonly kind?: 'switch' | 'path';
 }
 
+export type Option<T> = ValueType<T> & { readonly help: string };
+
+export function option<T>(valueType: ValueType<T>, help: string): Option<T> {
+  return { ...valueType, help };
+}
+
 function fromText<T>(read: (text: string) => unknown, schema: z.ZodType<T>): z.ZodType<T> {
   // Word processors turn quotes into curly ones, and a minus into a dash.
   const plain = (text: string): string =>

@@ -5,14 +5,14 @@
 import { COARSEST_METHODS } from '../multigrid/settings.js';
 import { AMG_OPTIONS } from './amg-options.js';
 import { LSQ_OPTIONS } from './lsq-options.js';
-import type { ValueType } from './option-types.js';
+import { GAUGE_OPTIONS } from './observables/gauge-options.js';
+import { HADRON_OPTIONS } from './observables/hadron-options.js';
+import { ESTIMATOR_OPTIONS, TRACE_OPTIONS } from './observables/trace-options.js';
+import type { Option, ValueType } from './option-types.js';
+import { option } from './option-types.js';
 import * as type from './option-types.js';
 
-export type Option<T> = ValueType<T> & { readonly help: string };
-
-function option<T>(valueType: ValueType<T>, help: string): Option<T> {
-  return { ...valueType, help };
-}
+export type { Option };
 
 const MACHINE = {
   backend: option(
@@ -138,7 +138,7 @@ const BOUNDARY = {
   boundary: option(type.choice('antiperiodic', 'periodic'), 'of the fermions in time (default antiperiodic)'),
 };
 
-const FERMION = { ...QUARK, ...TWIST, ...BOUNDARY, ...SOLVER_OPTIONS, ...SEED };
+export const FERMION_OPTIONS = { ...QUARK, ...TWIST, ...BOUNDARY, ...SOLVER_OPTIONS, ...SEED };
 
 const PSEUDOFERMION = {
   ...QUARK,
@@ -192,14 +192,6 @@ const SEA = {
   ...MULTIGRID_OPTIONS,
 };
 
-const ESTIMATOR = {
-  method: option(type.choice('mlmc', 'hutchinson', 'exact'), 'the trace estimator (default mlmc)'),
-  gamma: option(type.choice('identity', 'gamma5'), 'Γ in tr Γ D⁻¹ (default identity)'),
-  accuracy: option(type.positive, 'stop at this relative error'),
-  error: option(type.positive, 'stop at this absolute error (default, with no --accuracy: 3e-4 times the size of D)'),
-  maxSamples: option(type.integer(20), 'give up after this many samples on one level (default 100000)'),
-};
-
 const SOURCES = {
   source: option(type.choice('point', 'noise'), 'the right-hand sides (default point)'),
   columns: option(type.integer(1), 'how many right-hand sides (default 1)'),
@@ -229,24 +221,24 @@ const BENCH = {
 const TUNE = {
   ...MACHINE,
   ...INPUT,
-  ...FERMION,
+  ...FERMION_OPTIONS,
   columns: option(type.integer(1), "the solves that will share a set-up (default: a propagator's)"),
   maxTime: option(type.duration, 'stop searching before this much time has passed'),
   out: option(type.path, 'a file for the run-file section'),
   force: OUTPUT.force,
 };
 
-/** What one entry of a run file's `measure` list may set. */
-export const MEASUREMENT_OPTIONS = { ...FERMION, ...ESTIMATOR };
+/** Those of all observables. No two families may give one name two meanings. */
+export const MEASUREMENT_OPTIONS = { ...FERMION_OPTIONS, ...HADRON_OPTIONS, ...GAUGE_OPTIONS, ...TRACE_OPTIONS };
 
 export const COMMAND_OPTIONS = {
   run: { ...GENERATE, ...SEA, ...MEASUREMENT_OPTIONS },
   generate: { ...GENERATE, ...SEA },
   inspect: { ...MACHINE, ...INPUT },
   convert: { ...MACHINE, ...INPUT, ...OUTPUT },
-  solve: { ...MACHINE, ...INPUT, ...FERMION, ...SOURCES },
-  measure: { ...MACHINE, ...INPUT, ...FERMION },
-  trace: { ...MACHINE, ...INPUT, ...MEASUREMENT_OPTIONS },
+  solve: { ...MACHINE, ...INPUT, ...FERMION_OPTIONS, ...SOURCES },
+  measure: { ...MACHINE, ...INPUT, ...MEASUREMENT_OPTIONS },
+  trace: { ...MACHINE, ...INPUT, ...FERMION_OPTIONS, ...ESTIMATOR_OPTIONS },
   tune: TUNE,
   lsq: { ...LSQ_OPTIONS, ...SEED, ...MACHINE },
   amg: AMG_OPTIONS,
@@ -254,7 +246,7 @@ export const COMMAND_OPTIONS = {
   doctor: MACHINE,
 };
 
-export const ALL_OPTIONS = { ...BENCH, ...COMMAND_OPTIONS.run, ...SOURCES, ...OUTPUT };
+export const ALL_OPTIONS = { ...BENCH, ...SOURCES, ...COMMAND_OPTIONS.run, ...OUTPUT };
 
 export type OptionTable = Record<string, Option<unknown>>;
 export type ValuesOf<Table> = { readonly [K in keyof Table]?: Table[K] extends Option<infer T> ? T : never };
@@ -262,5 +254,5 @@ export type CommandName = keyof typeof COMMAND_OPTIONS;
 export type OptionsOf<Command extends CommandName> = ValuesOf<(typeof COMMAND_OPTIONS)[Command]>;
 export type MachineOptions = ValuesOf<typeof MACHINE>;
 export type InputOptions = ValuesOf<typeof INPUT>;
-export type FermionOptions = ValuesOf<typeof FERMION>;
+export type FermionOptions = ValuesOf<typeof FERMION_OPTIONS>;
 export type MeasurementOptions = ValuesOf<typeof MEASUREMENT_OPTIONS>;

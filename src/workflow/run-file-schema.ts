@@ -1,8 +1,8 @@
 /** The JSON Schema of run files, for editors. `npm run schema` writes it to configs/. */
 import { z } from 'zod';
-import { OBSERVABLE_NAMES } from './measurements.js';
+import { OBSERVABLE_NAMES, OBSERVABLES } from './measurements.js';
 import type { OptionTable } from './options.js';
-import { ALL_OPTIONS, MEASUREMENT_OPTIONS, TERM_OPTIONS } from './options.js';
+import { ALL_OPTIONS, TERM_OPTIONS } from './options.js';
 import { kebabCase } from './parse-options.js';
 import { RECORD_KEYS } from './run-file.js';
 
@@ -44,7 +44,7 @@ export function runFileSchema(): object {
       ),
       measure: listOf(
         'what `run` measures on each configuration: a name, or a name with its own options',
-        Object.fromEntries(OBSERVABLE_NAMES.map((name) => [name, MEASUREMENT_OPTIONS])),
+        Object.fromEntries(OBSERVABLE_NAMES.map((name) => [name, OBSERVABLES[name].options])),
       ),
       ...Object.fromEntries(RECORD_KEYS.map((key) => [key, { description: 'written by quarkgrid' }])),
     }),

@@ -9,10 +9,10 @@ import { InputError } from '../errors.js';
 import { requireKnownVersion } from '../io/format.js';
 import { readText } from '../io/text.js';
 import type { ObservableName } from './measurements.js';
-import { observableNamed } from './measurements.js';
+import { observableNamed, OBSERVABLES } from './measurements.js';
 import { plainPath, STARTS } from './option-types.js';
 import type { MeasurementOptions, OptionTable, ValuesOf } from './options.js';
-import { ALL_OPTIONS, MEASUREMENT_OPTIONS, TERM_OPTIONS } from './options.js';
+import { ALL_OPTIONS, TERM_OPTIONS } from './options.js';
 import type { Entry } from './parse-options.js';
 import { parseOptions, sameKey } from './parse-options.js';
 import { termKindNamed } from './sea.js';
@@ -181,7 +181,7 @@ export function readRunFile(path: string): RunFile {
     changes: named('changes').flatMap((pair) => source.entry(pair).value as string[]),
     options: parseOptions(ALL_OPTIONS, entries, ['measure']),
     measure: named('measure')
-      .flatMap(({ value }) => readSections(source, value, observableNamed, () => MEASUREMENT_OPTIONS))
+      .flatMap(({ value }) => readSections(source, value, observableNamed, (name) => OBSERVABLES[name].options))
       .map(([observable, options]) => ({ observable, options })),
   };
 }

@@ -139,7 +139,7 @@ describe('run', () => {
   const runFile = file('job.yaml', 'mass: 0.1\nmeasure: [pion, { pion: { mass: 0.2 } }]');
   const measurementsIn = (out) =>
     Object.keys(contentsOf(out))
-      .filter((name) => name.endsWith('.json'))
+      .filter((name) => name.startsWith('measurements'))
       .map((name) => join(out, name));
   const stamps = (paths) => paths.map((path) => statSync(path, { bigint: true }).mtimeNs);
 
@@ -186,9 +186,14 @@ describe('run', () => {
 
   it('does not use a measurement that was altered', async () => {
     const out = file('altered');
-    await run(runFile, { ...CHAIN, count: 1, out });
-    const [path] = measurementsIn(out);
-    edit(path, /("pion": \[\s*)/, '$1-');
-    await expect(run(runFile, { ...CHAIN, count: 1, out })).rejects.toMatchObject(refusal(/json is damaged/));
+    const { measurements } = await run(runFile, { ...CHAIN, count: 1, out });
+    const numbers = Buffer.from(Float64Array.from(measurements[0].configs[0].pion).buffer);
+    const path = measurementsIn(out).find((name) => readFileSync(name).includes(numbers));
+    const bytes = readFileSync(path);
+    bytes[bytes.indexOf(numbers)] ^= 1;
+    writeFileSync(path, bytes);
+    await expect(run(runFile, { ...CHAIN, count: 1, out })).rejects.toMatchObject(
+      refusal(/h5 is damaged: it does not hold what was measured/),
+    );
   });
 });

@@ -26,7 +26,7 @@ describe.each(readdirSync(FIXTURES))('%s', (version) => {
     const report = await inspect(old, ONE_THREAD);
     expect(report.problems).toEqual([]);
     expect(report.configs).toHaveLength(stored.filter((path) => /^cfg.*h5$/.test(path)).length);
-    expect(report.measurementCount).toBe(stored.filter((path) => path.endsWith('.json')).length);
+    expect(report.measurementCount).toBe(stored.filter((path) => /^measurements.*h5$/.test(path)).length);
 
     const { options } = readRunFile(join(old, 'run.yaml'));
     const lastLinks = async (out) =>

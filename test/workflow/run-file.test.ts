@@ -24,6 +24,7 @@ measure:
 `;
 
 const MEANING = {
+  changes: [],
   options: {
     group: 'su3',
     lattice: [8, 8, 8, 16],
