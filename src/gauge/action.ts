@@ -27,18 +27,18 @@ export function gaugeAction(u: GaugeField, { beta, c1 }: GaugeAction): number {
   return (beta * perPlane * volume * dimension * (dimension - 1)) / 2;
 }
 
-/** Gives a formula A_μ(x). */
+/** Gives a formula A_μ(x). `axes` keeps the plaquettes to the first so many directions. */
 export function weightedStaples(
   layout: Layout,
   hasRectangles: boolean,
-): Parameter<GaugeAction, (u: Links, x: Site, mu: Int) => Matrix> {
+): Parameter<GaugeAction, (u: Links, x: Site, mu: Int, axes?: Int) => Matrix> {
   const { colours } = groupOf(layout);
   const weights = derived(bundle({ plaquettes: real, rectangles: real }), ({ beta, c1 }: GaugeAction) => ({
     plaquettes: (beta * (1 - 8 * c1)) / colours,
     rectangles: (beta * c1) / colours,
   }));
-  return viewed(weights, ({ plaquettes, rectangles }) => (u, x, mu) => {
-    const staples = stapleSum(u, x, mu, colours).scale(plaquettes);
+  return viewed(weights, ({ plaquettes, rectangles }) => (u, x, mu, axes) => {
+    const staples = stapleSum(u, x, mu, colours, axes).scale(plaquettes);
     return hasRectangles ? staples.addScaled(rectangles, rectangleStapleSum(u, x, mu, colours)) : staples;
   });
 }

@@ -4,17 +4,17 @@
  * action for QCD with Wilson fermions".
  */
 import { memoize, tabulate } from '../collections.js';
-import { Matrix } from '../kernel/matrix.js';
+import type { Matrix } from '../kernel/matrix.js';
 import type { Parameter } from '../kernel/parameters.js';
 import { int, list, real } from '../kernel/parameters.js';
-import { Field } from '../lattice/field.js';
+import type { Field } from '../lattice/field.js';
 import type { Layout } from '../lattice/layout.js';
 import type { FieldView, Site } from '../lattice/site.js';
-import { fieldOf, siteKernel } from '../lattice/site.js';
+import { siteKernel } from '../lattice/site.js';
 import type { AlgebraField } from './algebra.js';
 import { algebraOn } from './algebra.js';
 import type { GaugeField } from './gauge-field.js';
-import { groupOf, linksOn } from './gauge-field.js';
+import { linksOn, matricesOn, matrixField } from './gauge-field.js';
 import { lowerStaple, upperStaple } from './plaquettes.js';
 
 /** The pairs μ < ν. */
@@ -23,7 +23,7 @@ export function planes(dimension: number): [number, number][] {
 }
 
 const leavesKernel = memoize((layout: Layout) => {
-  const out = fieldOf(Matrix.zero(groupOf(layout).colours));
+  const out = matricesOn(layout);
   return siteKernel(
     'field_strength',
     layout,
@@ -40,17 +40,13 @@ const leavesKernel = memoize((layout: Layout) => {
   );
 });
 
-function matrixField(layout: Layout): Field {
-  return new Field(layout, 2 * groupOf(layout).colours ** 2);
-}
-
 /** A colour matrix on each site, for each plane. */
 export function planeFields(layout: Layout): Field[] {
   return planes(layout.lattice.dimension).map(() => matrixField(layout));
 }
 
 export function planeFieldsOn(layout: Layout): Parameter<readonly Field[], FieldView<Matrix>[]> {
-  return list(fieldOf(Matrix.zero(groupOf(layout).colours)), planes(layout.lattice.dimension).length);
+  return list(matricesOn(layout), planes(layout.lattice.dimension).length);
 }
 
 export function fieldStrength(u: GaugeField, mu: number, nu: number, out = matrixField(u.layout)): Field {
@@ -59,7 +55,7 @@ export function fieldStrength(u: GaugeField, mu: number, nu: number, out = matri
 }
 
 const derivativeKernel = memoize((layout: Layout) => {
-  const g = fieldOf(Matrix.zero(groupOf(layout).colours));
+  const g = matricesOn(layout);
   const signature = { force: algebraOn(layout), u: linksOn(layout), g, mu: int, nu: int, factor: real };
   return siteKernel('leaves_derivative', layout, signature, (x, { force, u, g, mu, nu, factor }) => {
     /** The staple a b c, with G put in at each of its two middle corners in turn, and then without. */

@@ -27,6 +27,15 @@ export function linksOn(layout: Layout): Parameter<GaugeField, Links> {
   return fieldOf(Matrix.zero(groupOf(layout).colours), layout.lattice.dimension);
 }
 
+/** A field with one colour matrix on each site. */
+export function matrixField(layout: Layout): Field {
+  return new Field(layout, 2 * groupOf(layout).colours ** 2);
+}
+
+export function matricesOn(layout: Layout): Parameter<Field, FieldView<Matrix>> {
+  return fieldOf(Matrix.zero(groupOf(layout).colours));
+}
+
 function gaugeLayout(backend: Backend, extents: readonly number[]): Layout {
   return Lattice.of(backend, extents).layout({ precision: 'double' });
 }
@@ -37,6 +46,13 @@ export function gaugeFieldBytesPerSite(dimension: number): number {
 
 export function emptyGaugeField(layout: Layout, memory?: RealArray): GaugeField {
   return new Field(layout, layout.lattice.dimension * 2 * groupOf(layout).colours ** 2, 'all', memory);
+}
+
+/** Gives two fields in turn, for iterations that read the one and write the other. */
+export function alternatingGaugeFields(layout: Layout): () => GaugeField {
+  const fields: GaugeField[] = [];
+  let turn = 0;
+  return () => (fields[turn++ % 2] ??= emptyGaugeField(layout));
 }
 
 /** A field whose links are still to be set, perhaps in the memory of another of the same volume. */

@@ -6,7 +6,7 @@ import { tabulate } from '../collections.js';
 import { Cx } from '../kernel/complex.js';
 import { repeatWhile, variable, when } from '../kernel/control.js';
 import { Matrix } from '../kernel/matrix.js';
-import { cos, Real, sin, sqrt } from '../kernel/values.js';
+import { atan, cos, Real, sin, sqrt } from '../kernel/values.js';
 
 export type GroupName = 'su3' | 'u1';
 
@@ -33,6 +33,18 @@ export interface Group {
 
 export function linearCombination(coefficients: readonly Real[], basis: readonly Matrix[]): Matrix {
   return basis.reduce((total, m, k) => total.addScaled(coefficients[k], m), Matrix.zero(basis[0].rows));
+}
+
+/** (M − M†)/2, for SU(3) without its trace. */
+export function algebraPart(m: Matrix): Matrix {
+  const antiHermitian = m.sub(m.adjoint()).scale(0.5);
+  if (m.rows === 1) return antiHermitian;
+  return antiHermitian.addScaled(antiHermitian.trace().scale(-1 / m.rows), Matrix.identity(m.rows));
+}
+
+/** θ/2 of e^(iθ), from two forms of its tangent, each used where it does not cancel. */
+export function halfAngle({ re, im }: Cx): Real {
+  return atan(re.greaterThan(0).select(im.div(re.add(1)), Real.of(1).sub(re).div(im)));
 }
 
 function normalised(row: Matrix): Matrix {

@@ -30,9 +30,10 @@ export function lowerStaple(u: Links, x: Site, mu: IntLike, nu: IntLike, product
   return x.backward(nu).evaluate((y) => product(u.at(y.forward(mu), nu).adjoint(), u.at(y, mu).adjoint(), u.at(y, nu)));
 }
 
-export function stapleSum(u: Links, x: Site, mu: Int, colours: number): Matrix {
-  return accumulate(1, x.dimension, Matrix.zero(colours), (staples, k) => {
-    const nu = mu.add(k).mod(x.dimension);
+/** Over the planes within the first `axes` directions, of which μ must be one. */
+export function stapleSum(u: Links, x: Site, mu: Int, colours: number, axes: IntLike = x.dimension): Matrix {
+  return accumulate(1, axes, Matrix.zero(colours), (staples, k) => {
+    const nu = mu.add(k).mod(axes);
     return staples.add(upperStaple(u, x, mu, nu, groupProduct)).add(lowerStaple(u, x, mu, nu, groupProduct));
   });
 }

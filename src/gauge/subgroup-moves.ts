@@ -104,6 +104,12 @@ const overrelaxation: Move = ({ subgroup, q }) => {
   return centre.mul(centre);
 };
 
+/** Goes from the identity about ω times as far as to the most likely element. For 0 < ω < 2 the weight never falls. */
+export function overshoot(subgroup: Subgroup, q: Real[], omega: Real): Matrix {
+  const beyond = q.map((qk, k) => qk.mul(omega).add(k === 0 ? length(q).mul(Real.of(1).sub(omega)) : 0));
+  return mostLikely(subgroup, beyond);
+}
+
 /** Proposes an element near the identity, as likely as its inverse. */
 const metropolis: Move = ({ subgroup, q, random, stepSize }) => {
   const [threshold, ...uniforms] = random(0);

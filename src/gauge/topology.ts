@@ -1,7 +1,7 @@
 /** The topology of U(1) fields in two dimensions: Q = Σ θ_p / 2π, with each plaquette's angle in (−π, π]. */
 import { memoize } from '../collections.js';
 import { Cx } from '../kernel/complex.js';
-import { atan, Real } from '../kernel/values.js';
+import { Real } from '../kernel/values.js';
 import { hermitianCg } from '../krylov/multi-shift-cg.js';
 import { requireConverged, solver } from '../krylov/solver.js';
 import type { LinearOperator } from '../krylov/space.js';
@@ -12,17 +12,18 @@ import type { AlgebraField } from './algebra.js';
 import { algebraField } from './algebra.js';
 import type { GaugeField } from './gauge-field.js';
 import { linksOn } from './gauge-field.js';
+import { halfAngle } from './group.js';
 import { upperStaple } from './plaquettes.js';
 
 const halfAngleSum = memoize((layout: Layout) =>
-  siteKernel('charge', layout, { u: linksOn(layout) }, (x, { u }) => {
-    const { re, im } = u
-      .at(x, 0)
-      .mul(upperStaple(u, x, 0, 1))
-      .at(0);
-    // Two forms of tan(θ/2), each used where it does not cancel.
-    return [atan(re.greaterThan(0).select(im.div(re.add(1)), Real.of(1).sub(re).div(im)))];
-  }),
+  siteKernel('charge', layout, { u: linksOn(layout) }, (x, { u }) => [
+    halfAngle(
+      u
+        .at(x, 0)
+        .mul(upperStaple(u, x, 0, 1))
+        .at(0),
+    ),
+  ]),
 );
 
 export function geometricCharge(u: GaugeField): number {

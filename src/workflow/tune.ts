@@ -2,12 +2,11 @@
  * Searches for the solver settings that are fastest on this machine, by timing the set-up and some solves. One option at a
  * time goes through its candidates, and keeps the best. The result is a run-file section: no run is steered by a clock.
  */
-import { existsSync } from 'node:fs';
-import { dirname } from 'node:path';
 import { InputError, RunError } from '../errors.js';
 import { writeTextAtomically } from '../io/files.js';
 import { formatExtents } from '../lattice/geometry.js';
-import { isFolder, membersOf } from './ensemble.js';
+import { membersOf } from './ensemble.js';
+import { requireFreeName } from './free-name.js';
 import { fermionParameters, requireMass } from './inverter.js';
 import type { Controls, MadeBy } from './job.js';
 import { Job, Stopped } from './job.js';
@@ -62,10 +61,7 @@ export async function tune(path: string, options: OptionsOf<'tune'>, controls: C
   const checked = checkOptions(COMMAND_OPTIONS.tune, options);
   requireMass(checked);
   const { out, force } = checked;
-  if (out !== undefined && existsSync(out) && !force)
-    throw new InputError(`${out} exists; choose another name, or replace it with --force`);
-  if (out !== undefined && !isFolder(dirname(out)))
-    throw new InputError(`there is no folder ${dirname(out)} to write into; create it first`);
+  if (out !== undefined) requireFreeName(out, force);
   const job = new Job(checked, controls);
   const configuration = await membersOf(path)[0].read(
     job.readOptions((lattice) => fermionParameters(checked, lattice)),

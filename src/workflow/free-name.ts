@@ -1,0 +1,13 @@
+/** The check that comes before a command writes a file that the user has named. */
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { InputError } from '../errors.js';
+import { isFolder } from './ensemble.js';
+
+export function requireFreeName(path: string, force = false): void {
+  if (isFolder(path)) throw new InputError(`${path} is a folder; name the file to write`);
+  if (!isFolder(dirname(path)))
+    throw new InputError(`there is no folder ${dirname(path)} to write into; create it first`);
+  if (existsSync(path) && !force)
+    throw new InputError(`${path} exists; choose another name, or replace it with --force`);
+}
