@@ -24,7 +24,7 @@ export const prototype = (label: string, value: number, obtained: number, allowe
 
 export function check(name: string, figures: () => Verdict[]): Check {
   return {
-    name: `amg ${name}`,
+    name: `algebraic multigrid, ${name}`,
     async run() {
       const verdicts = figures();
       return { passed: verdicts.every(({ passed }) => passed), text: verdicts.map(({ text }) => text).join('') };

@@ -11,7 +11,7 @@ import { energyOn, randomVector } from '../../src/amg/test-vectors.js';
 import { sum } from '../../src/collections.js';
 import { rowOf, zeroVector } from '../../src/dense/arrays.js';
 import { svd } from '../../src/dense/svd.js';
-import { plaquette } from '../../src/gauge/wilson-action.js';
+import { plaquette } from '../../src/gauge/plaquettes.js';
 import { Seed } from '../../src/random/seed.js';
 import { fromTriplets } from '../../src/sparse/matrix.js';
 import { productWith } from '../../src/sparse/products.js';

@@ -2,9 +2,8 @@
 import type { Vector } from '../dense/arrays.js';
 import { ONE, scale } from '../dense/complex.js';
 import { InputError } from '../errors.js';
-import { cg } from '../krylov/cg.js';
+import { cg, preconditionedCg } from '../krylov/cg.js';
 import { gmres } from '../krylov/gmres.js';
-import { preconditionedCg } from '../krylov/preconditioned-cg.js';
 import type { Method, Outcome } from '../krylov/solver.js';
 import { columnByColumn, solver } from '../krylov/solver.js';
 import type { Apply, OperatorWithAdjoint, VectorSpace } from '../krylov/space.js';

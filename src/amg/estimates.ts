@@ -9,7 +9,7 @@ import type { Vector } from '../dense/arrays.js';
 import { isComplex, partsOf, zeroVector } from '../dense/arrays.js';
 import { ONE } from '../dense/complex.js';
 import { InputError } from '../errors.js';
-import { preconditionedCg } from '../krylov/preconditioned-cg.js';
+import { preconditionedCg } from '../krylov/cg.js';
 import { approximateInverse } from '../krylov/solver.js';
 import { addScaled, norm2 } from '../krylov/space.js';
 import type { SparseMatrix } from '../sparse/matrix.js';

@@ -1,4 +1,4 @@
-/** The cheap figures of the papers. `npm run validate -- amg` has them all. */
+/** The cheap figures of the papers. `npm run validate -- algebraic` has them all. */
 import { expect, it } from 'vitest';
 import { gallery } from '../../src/amg.js';
 import { setUp } from '../support/amg.js';
