@@ -102,6 +102,8 @@ describe('tables', () => {
     ['nan;2\n3;4\n', /line 1: in column 1, "nan" is not a finite number/],
     ['1\n#DIV/0!\n', /line 2: .* not a finite number/],
     ['x y\n1 2\n3 four\n', /line 3: in column 2, "four" is not a number/],
+    ['x,y,z\nabout 1,2,3\n4,5,6\n', /line 2: in column 1, "about 1" is not a number/],
+    ['x,y,z\n1,2,\n4,5,\n', /line 2: the cell in column 3 is empty/],
     ['', /is empty/],
     ['PK\x03\x04', /zip archive/],
   ])('refuses case %#', (content, message) => expect(() => rowsIn(content)).toThrow(message));
@@ -122,6 +124,9 @@ describe('files', () => {
     expect(() => readVectors(path('short.txt', '1\n2\n'), 3, 'rows in A')).toThrow(
       /is 2 × 1, but there are 3 rows in A/,
     );
+    const gapped = path('gap.csv', 'b\n1\n\n2\n');
+    expect(() => readVectors(gapped, 3, 'rows in A')).toThrow(/line 3: this line is empty, which leaves 2 of 3 rows/);
+    expect([...readVectors(gapped, 2, 'rows in A')[0].re]).toEqual([1, 2]);
   });
 
   test.skipIf(!scipyPython)('SciPy reads what we write, and we read what NumPy writes', () => {

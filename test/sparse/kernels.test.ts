@@ -31,7 +31,7 @@ test('the adjoint is the same in both storages', () => {
 
 describe.each([
   { name: 'real sparse', backend: native, store: toSparse, complexMatrix: false, complex: false },
-  { name: 'complex dense', backend: native, store: toDense, complexMatrix: true, complex: true },
+  { name: 'complex dense, js', backend: js, store: toDense, complexMatrix: true, complex: true },
   { name: 'complex sparse, js', backend: js, store: toSparse, complexMatrix: true, complex: true },
   { name: 'real dense on complex vectors, js', backend: js, store: toDense, complexMatrix: false, complex: true },
 ])('$name', ({ backend, store, complexMatrix, complex }) => {

@@ -14,19 +14,24 @@ export interface TableOptions {
   readonly onWarning?: ((message: string) => void) | undefined;
   /** Refuses a doubtful decimal mark even if there is `onWarning`. */
   readonly strict?: boolean | undefined;
+  /** With fewer rows than these, an empty line between two rows is taken for a missing one. */
+  readonly expectedRows?: number | undefined;
 }
 
 interface Line {
   readonly text: string;
   readonly number: number;
+  /** The number of an empty line that was skipped on the way to this one. */
+  readonly gap?: number | undefined;
 }
 
 const SAMPLE_CHARACTERS = 200_000;
 
 /** Without comments, and without the rows that a spreadsheet saves as separators alone. */
 function nextLine(scanner: Scanner): Line | undefined {
-  for (let text; (text = scanner.takeLine()) !== undefined;) {
-    if (!/^[\s,;|"]*$|^\s*(%|#(?![A-Z/0]+[!?]|N\/A))/.test(text)) return { text, number: scanner.line - 1 };
+  for (let text, gap; (text = scanner.takeLine()) !== undefined;) {
+    if (/^[\s,;|"]*$/.test(text)) gap ??= scanner.line - 1;
+    else if (!/^\s*(%|#(?![A-Z/0]+[!?]|N\/A))/.test(text)) return { text, number: scanner.line - 1, gap };
   }
   return undefined;
 }
@@ -112,15 +117,24 @@ export function readTable(scanner: Scanner, options: TableOptions): DenseMatrix 
   const skipped = Number(width > 1 && names.length === width && names[0] === '');
   const note = (line: Line, text: string): void => options.onWarning?.(scanner.error(text, line.number).message);
   if (skipped) note(sample[0], 'the first column has no name, so it is taken for row labels and left out');
-  for (const heading of headings.filter(({ text }) =>
-    filled(text).some((cell) => Number.isFinite(realFrom(cell, decimal))),
-  )) {
+  const numbersIn = ({ text }: Line): number =>
+    filled(text).filter((cell) => Number.isFinite(realFrom(cell, decimal))).length;
+  // A line as wide as the rows, and mostly of numbers, is a row with a mistake in it.
+  const last = headings.at(-1);
+  if (last && !skipped && names.length === width && 2 * numbersIn(last) > width) sample.unshift(...headings.splice(-1));
+  for (const heading of headings.filter(numbersIn)) {
     note(heading, 'this line is taken for a heading and left out, though it holds numbers');
+  }
+  const isNamed = separator !== ' ' && names.length === cellsOf(sample[0].text, separator).length;
+  if (isNamed && names.length > width) {
+    throw scanner.error(`the cell in column ${width + 1} is empty; write 0 if it is zero`, sample[0].number);
   }
 
   const values = new Cells();
+  let gap: number | undefined;
   for (let k = 0, line; (line = sample.at(k) ?? nextLine(scanner)); k++) {
     const cells = filled(line.text);
+    if (k > 0 || headings.length > 0) gap ??= line.gap;
     for (let j = skipped; j < cells.length; j++) {
       const real = realFrom(cells[j], decimal);
       const [re, im] = Number.isNaN(real) ? complexFrom(cells[j], decimal) : [real, 0];
@@ -136,7 +150,13 @@ export function readTable(scanner: Scanner, options: TableOptions): DenseMatrix 
       line.number,
     );
   }
-  return values.inRowsOf(width - skipped);
+  const table = values.inRowsOf(width - skipped);
+  const { expectedRows = 0 } = options;
+  if (gap === undefined || table.rows >= expectedRows || table.re.length === expectedRows) return table;
+  throw scanner.error(
+    `this line is empty, which leaves ${table.rows} of ${expectedRows} rows; write 0 if it is zero`,
+    gap,
+  );
 }
 
 /** A complex number is written as NumPy reads it: 1+2j. */
