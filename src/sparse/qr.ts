@@ -125,8 +125,13 @@ export class Pseudoinverse {
   private readonly second: Householder | undefined;
   private readonly work: Vector;
 
-  constructor(backend: Backend, a: DenseMatrix) {
-    this.first = new Householder(backend, a, 1e-13 + 4 * Number.EPSILON * Math.sqrt(Math.max(a.rows, a.columns)));
+  /** A column is dependent once no more than the share `negligible` of its length is left. */
+  constructor(
+    backend: Backend,
+    a: DenseMatrix,
+    negligible = 1e-13 + 4 * Number.EPSILON * Math.sqrt(Math.max(a.rows, a.columns)),
+  ) {
+    this.first = new Householder(backend, a, negligible);
     this.rank = this.first.triangle.rank;
     this.second = this.rank < a.columns ? new Householder(backend, this.first.triangle.toDense(), 0) : undefined;
     this.work = zeroVector(this.rank, isComplex(a));
@@ -135,6 +140,13 @@ export class Pseudoinverse {
   /** x = A⁺ b. */
   apply(x: Vector, b: Vector): void {
     this.invertFactor(x, this.first.components(b));
+  }
+
+  /** y = (A⁺)ᴴ x. */
+  applyAdjoint(y: Vector, x: Vector): void {
+    const z = copyOf(this.work);
+    this.invertFactorAdjoint(z, x);
+    this.first.combine(y, z);
   }
 
   /** x = (Lᴴ)⁺ z, for a z of `rank` entries. */

@@ -33,7 +33,13 @@ const [ENTRIES_PER_COLUMN, PADDING] = [4, 16];
 type Trip = Record<'u' | 's' | 'x' | 'y', Entries> & Record<'alpha' | 'beta', Real>;
 
 /** The round trip within a kernel, over the rows first ≤ i < end. */
-export function roundTripOver(a: Rows, first: IntLike, end: Int, columns: Int, { u, s, x, alpha, y, beta }: Trip): Real {
+export function roundTripOver(
+  a: Rows,
+  first: IntLike,
+  end: Int,
+  columns: Int,
+  { u, s, x, alpha, y, beta }: Trip,
+): Real {
   along(columns, (place) => s.write(place, Cx.zero));
   const norm2 = variable(Real.of(0));
   loop(first, end, (i) =>

@@ -113,6 +113,11 @@ export function inverseDiagonal(a: Matrix): Vector {
 }
 
 /** For a square matrix. */
-export function gaussSeidelSweep(backend: Backend, a: Matrix, complexVectors = isComplex(a)): Sweep {
-  return sweepOf(backend, 'gauss_seidel', a, complexVectors, inverseDiagonal(a));
+export function gaussSeidelSweep(
+  backend: Backend,
+  a: Matrix,
+  complexVectors = isComplex(a),
+  divisors = inverseDiagonal(a),
+): Sweep {
+  return sweepOf(backend, 'gauss_seidel', a, complexVectors, divisors);
 }
