@@ -3,11 +3,10 @@ import type { Complex } from '../dense/complex.js';
 import { RunError } from '../errors.js';
 import { listMethods } from '../least-squares/catalogue.js';
 import type { Controls } from '../workflow/job.js';
-import { markOf, textPlot } from '../workflow/log-plot.js';
 import type { LsqOptions, LsqResult } from '../workflow/lsq.js';
 import { lsq } from '../workflow/lsq.js';
 import type { Comparison } from '../workflow/lsq-compare.js';
-import { compare, panelsOf } from '../workflow/lsq-compare.js';
+import { compare } from '../workflow/lsq-compare.js';
 import type { Command } from './commands.js';
 import { table } from './result-text.js';
 
@@ -55,21 +54,17 @@ function solvedText(result: LsqResult): string {
   return [summary, ...solutionText(result)].join('\n');
 }
 
-function comparisonText(comparison: Comparison): string {
-  const { methods, refused, reference, plot } = comparison;
-  const rows = methods.map(({ method, status, iterations, work, seconds, error, residualNorm }, k) => [
-    ...[markOf(k), method, status === 'stopped' ? 'out of time' : status, iterations],
+function comparisonText({ methods, refused, reference, file }: Comparison): string {
+  const rows = methods.map(({ method, status, iterations, work, seconds, error, residualNorm }) => [
+    ...[method, status === 'stopped' ? 'out of time' : status, iterations],
     ...[work.toExponential(1), digits(seconds, 2), error.toExponential(1), digits(residualNorm, 7)],
   ]);
   return [
-    table([['', 'method', 'status', 'steps', 'work', 'seconds', 'error', 'residual norm'], ...rows]),
-    [
-      `Errors are measured from a tighter solve by ${reference}.`,
-      ...refused.map(({ advice }) => `Left out: ${advice}.`),
-    ].join('\n'),
-    ...panelsOf(comparison).map(textPlot),
-    plot === undefined ? '--plot FILE.svg saves these plots.' : `The plots are in ${plot}.`,
-  ].join('\n\n');
+    table([['method', 'status', 'steps', 'work', 'seconds', 'error', 'residual norm'], ...rows]),
+    '',
+    ...refused.map(({ advice }) => `Left out: ${advice}.`),
+    `Errors are measured from a tighter solve by ${reference}. ${file} plots them against work and time.`,
+  ].join('\n');
 }
 
 function listText(): string {
@@ -84,14 +79,14 @@ function listText(): string {
   );
 }
 
-export function executeLsq(
+export async function executeLsq(
   operands: string[],
   options: LsqOptions,
   controls: Controls,
-): Awaited<ReturnType<Command['execute']>> {
+): ReturnType<Command['execute']> {
   if (options.list) return { result: { methods: listMethods() }, text: listText() };
   if (options.compare) {
-    const result = compare(operands, options, controls);
+    const result = await compare(operands, options, controls);
     return { result, text: comparisonText(result) };
   }
   const result = lsq(operands, options, controls);

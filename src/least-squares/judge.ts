@@ -33,6 +33,8 @@ const DIVERGED = 1e12;
 const PROGRESS = { residual: 0.999, normal: 0.9 };
 const [IDLE_SWEEPS, IDLE_CLAIMS] = [30, 4];
 const PROBE = { tol: 1e-12, minSteps: 200 };
+/** By then a method that needs a consistent system has earned a probe, even if it is still gaining. */
+const SWEEPS_BEFORE_DOUBT = 1000;
 
 export class Residual {
   readonly r: Vector;
@@ -71,6 +73,7 @@ export class Judge {
   private readonly marks = { residual: Infinity, normal: Infinity, steps: 0 };
   private readonly claims = { residual: Infinity, idle: 0 };
   private nextProbe = 0;
+  private isProbed = false;
   private readonly previous = lazy(() => this.system.domain.create());
 
   constructor(
@@ -154,11 +157,13 @@ export class Judge {
 
     const [isIdle, isRounded] = [steps > 2 * marks.steps + IDLE_SWEEPS * sweep, this.isAtRounding()];
     if (goal === 'absolute') return isIdle ? (isRounded ? converged('rounding') : { status: 'stagnation' }) : undefined;
-    if (!(isRounded || (isIdle && needsConsistency(goal))) || steps < this.nextProbe) return undefined;
+    const isDoubted = needsConsistency(goal) && (isIdle || (!this.isProbed && steps >= SWEEPS_BEFORE_DOUBT * sweep));
+    if (!(isRounded || isDoubted) || steps < this.nextProbe) return undefined;
     this.nextProbe = 2 * steps;
     const [parts, slack] = [this.probe(steps / sweep), this.task.target + this.allowance];
+    if (parts) this.isProbed = true;
     if (parts && isRounded && parts.explained <= slack) return converged('rounding');
-    if (parts && isIdle && needsConsistency(goal) && parts.rest > slack) return { status: 'inconsistent' };
+    if (parts && isDoubted && parts.rest > slack) return { status: 'inconsistent' };
     return isIdle && (isRounded || event === 'restart') ? { status: 'stagnation' } : undefined;
   }
 }

@@ -1,17 +1,18 @@
 /** `lsq --compare`: races methods on one problem, and measures their error from a tighter solve by `auto`. */
+import { existsSync } from 'node:fs';
+import { lengthOf } from '../dense/vector-algebra.js';
 import { InputError, RunError } from '../errors.js';
 import { writeTextAtomically } from '../io/files.js';
 import { stopwatch } from '../kernel/stopwatch.js';
 import type { MethodName } from '../least-squares/catalogue.js';
 import { DEFAULT_TOL } from '../least-squares/solve.js';
 import type { LeastSquaresResult } from '../least-squares/types.js';
-import type { Panel } from './log-plot.js';
-import { svgPlots } from './log-plot.js';
+import type { Chart } from '../report/plot.js';
+import { requireFreeName } from './free-name.js';
 import type { Controls, MadeBy } from './job.js';
 import { Job } from './job.js';
 import type { LoadedProblem, LsqOptions } from './lsq.js';
 import { loadProblem, solveLoaded } from './lsq.js';
-import { requireFreeName } from './matrix-files.js';
 
 export type Entrant = Omit<LeastSquaresResult, 'solution'> & { readonly error: number; readonly solution?: undefined };
 
@@ -21,15 +22,18 @@ export interface Comparison extends MadeBy {
   /** Those that converged come first, the fastest at the top. */
   readonly methods: Entrant[];
   readonly refused: { readonly method: string; readonly advice: string }[];
-  readonly plot?: string;
+  /** Of the plots. */
+  readonly file: string;
 }
 
 const DEFAULT_SECONDS = 2;
+/** A larger error is drawn as this one. */
+const DIVERGED_ERROR = 1e3;
 const REFERENCE_TOL = 1e-13;
 /** A short race is run again, since the first time includes the warming up of JavaScript. */
 const REPEATED_BELOW_SECONDS = 0.2;
 
-function usualEntrants({ a, absolute }: LoadedProblem, reference: LeastSquaresResult): MethodName[] {
+function usualEntrants({ a, absolute, sources, options }: LoadedProblem, reference: LeastSquaresResult): MethodName[] {
   if (absolute)
     return [
       reference.method,
@@ -39,37 +43,44 @@ function usualEntrants({ a, absolute }: LoadedProblem, reference: LeastSquaresRe
       'gave-block-kaczmarz',
       'gave-alternating-projections',
     ];
-  const rowMethods: MethodName[] =
-    reference.criterion === 'normal-residual'
-      ? ['extended-kaczmarz', 'augmented-kaczmarz']
-      : ['randomized-kaczmarz', 'block-kaczmarz'];
+  const isConsistent =
+    !options.damping && reference.residualNorm <= (options.tol ?? DEFAULT_TOL) * lengthOf(sources[0]);
+  const rowMethods: MethodName[] = isConsistent
+    ? ['randomized-kaczmarz', 'block-kaczmarz']
+    : ['extended-kaczmarz', 'augmented-kaczmarz'];
   const columnMethods: MethodName[] =
     a.rows < a.columns ? [] : ['randomized-oblique-gauss-seidel', 'greedy-gauss-seidel'];
   return [reference.method, 'lsqr', 'lsmr', ...rowMethods, ...columnMethods];
 }
 
-/** The two plots: error against work, and against time. */
-export function panelsOf({ methods }: Pick<Comparison, 'methods'>): Panel[] {
-  const panel = (key: 'work' | 'seconds', xLabel: string): Panel => ({
-    xLabel,
-    yLabel: 'relative error of x',
-    series: methods.map(({ method, history = [] }) => ({
-      name: method,
-      points: history
-        .filter(({ iterations }) => iterations > 0)
-        .map((entry) => [entry[key], Math.max(entry.error ?? NaN, Number.EPSILON)]),
-    })),
+/** Error against work, and against time. */
+async function plotsOf(methods: Entrant[]): Promise<string> {
+  const { line, points, svgOf } = await import('../report/plot.js');
+  const chart = (key: 'work' | 'seconds', label: string): Chart => ({
+    ...{ width: 480, height: 340, x: { label, log: true }, y: { label: 'relative error of x', log: true } },
+    layers: methods.flatMap(({ method, history = [] }, colour) => {
+      const steps = history.filter(({ iterations }) => iterations > 0);
+      const x = steps.map((entry) => entry[key]);
+      const y = steps.map(({ error = NaN }) => Math.min(Math.max(error, Number.EPSILON), DIVERGED_ERROR));
+      // A direct method has only its end point.
+      return [line(x, y, { label: method, colour }), points(x.slice(-1), y.slice(-1), { label: method, colour })];
+    }),
   });
-  return [panel('work', 'work in floating-point operations'), panel('seconds', 'time in seconds')];
+  return svgOf(chart('work', 'work in floating-point operations'), chart('seconds', 'time in seconds'));
 }
 
-export function compare(paths: readonly string[], options: LsqOptions, controls: Controls): Comparison {
-  const { plot, force, seconds = DEFAULT_SECONDS } = options;
-  if (options.out !== undefined)
-    throw new InputError('--compare writes no solution; leave --out out, or name a file for the plots with --plot');
-  if (plot !== undefined && !/\.svg$/i.test(plot))
-    throw new InputError(`the plots are SVG, so end the name ${plot} in .svg`);
-  if (plot !== undefined) requireFreeName(plot, force);
+function firstFreeName(): string {
+  for (let k = 1; ; k++) {
+    const name = `lsq-compare${k > 1 ? `-${k}` : ''}.svg`;
+    if (!existsSync(name)) return name;
+  }
+}
+
+export async function compare(paths: readonly string[], options: LsqOptions, controls: Controls): Promise<Comparison> {
+  const { out, force, seconds = DEFAULT_SECONDS } = options;
+  if (out !== undefined && !/\.svg$/i.test(out))
+    throw new InputError(`--compare writes plots and no solution, so end the name ${out} in .svg`);
+  if (out !== undefined) requireFreeName(out, force);
   const job = new Job(options, controls);
   const loaded = loadProblem(paths, options, job);
   if (loaded.sources.length > 1) job.warn('only the first right-hand side is used in the race');
@@ -103,9 +114,8 @@ export function compare(paths: readonly string[], options: LsqOptions, controls:
   if (methods.length === 0) throw new InputError(refused[0].advice);
   const isDone = ({ status }: Entrant): number => Number(status === 'converged');
   methods.sort((x, y) => isDone(y) - isDone(x) || (isDone(x) ? x.seconds - y.seconds : x.error - y.error));
-  if (plot !== undefined) {
-    requireFreeName(plot, force);
-    writeTextAtomically(plot, svgPlots(panelsOf({ methods })));
-  }
-  return { ...job.madeBy, reference: reference.method, methods, refused, ...(plot !== undefined && { plot }) };
+  const [svg, file] = [await plotsOf(methods), out ?? firstFreeName()];
+  requireFreeName(file, force);
+  writeTextAtomically(file, svg);
+  return { ...job.madeBy, reference: reference.method, methods, refused, file };
 }

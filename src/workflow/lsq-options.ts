@@ -3,12 +3,8 @@ import { METHOD_NAMES } from '../least-squares/catalogue.js';
 import type { MethodName } from '../least-squares/catalogue.js';
 import { SELECTIONS, SIDES, SKETCHES } from '../least-squares/settings.js';
 import type { ValueType } from './option-types.js';
+import { option } from './option-types.js';
 import * as type from './option-types.js';
-import type { Option } from './options.js';
-
-function option<T>(valueType: ValueType<T>, help: string): Option<T> {
-  return { ...valueType, help };
-}
 
 function between(isAllowed: (value: number) => boolean, expects: string): ValueType<number> {
   return { schema: type.anyNumber.schema.refine(isAllowed, `must be ${expects}`), expects };
@@ -47,13 +43,15 @@ export const LEAST_SQUARES_OPTIONS = {
 };
 
 export const LSQ_OPTIONS = {
-  out: option(type.path, 'a file for x: .mtx, .npy, .csv or .txt, with .gz to compress'),
+  out: option(
+    type.path,
+    'a file for x: .mtx, .npy, .csv or .txt, with .gz to compress; with --compare an .svg for the plots',
+  ),
   force: option(type.flag, 'replace output files that exist'),
   list: option(type.flag, 'describe the methods'),
   compare: option(type.flag, 'race several methods, and plot error against work and time'),
   methods: option(type.several(method), 'those to compare, with commas between (default: some that suit the problem)'),
   seconds: option(type.positive, 'the time that each compared method gets (default 2)'),
-  plot: option(type.path, 'an SVG file for the plots of --compare'),
   start: option(type.path, 'a file with the start vector'),
   weights: option(type.path, 'a file with w in min Σ w_i |r_i|²'),
   metric: option(type.path, 'weighted- methods: a file with the positive definite G (default: the identity)'),

@@ -9,12 +9,13 @@ import type { LeastSquaresResult } from '../least-squares/types.js';
 import type { Matrix } from '../sparse/matrix.js';
 import { storedEntries } from '../sparse/matrix.js';
 import { requireMemory } from '../sparse/memory.js';
+import { requireFreeName } from './free-name.js';
 import type { Controls, MadeBy } from './job.js';
 import { Job } from './job.js';
 import type { LeastSquaresOptions } from './least-squares.js';
 import { solveAbsoluteValueEquation, solveLeastSquares } from './least-squares.js';
 import { LEAST_SQUARES_OPTIONS } from './lsq-options.js';
-import { readMatrix, readVectors, requireFreeName, sideBySide, writeMatrix } from './matrix-files.js';
+import { readMatrix, readVectors, sideBySide, writeMatrix } from './matrix-files.js';
 import type { OptionsOf } from './options.js';
 import { layered } from './parse-options.js';
 
@@ -113,7 +114,7 @@ function summaryOf(reports: ColumnReport[]): ColumnReport & Pick<LsqResult, 'rig
 /** Only a solution is written to `out`. */
 export function lsq(paths: readonly string[], options: LsqOptions, controls: Controls): LsqResult {
   const { out, force } = options;
-  const stray = (['methods', 'seconds', 'plot'] as const).find((key) => options[key] !== undefined);
+  const stray = (['methods', 'seconds'] as const).find((key) => options[key] !== undefined);
   if (stray) throw new InputError(`--${stray} belongs to --compare; add that, or leave it out`);
   if (out !== undefined) requireFreeName(out, force);
   const job = new Job(options, controls);

@@ -1,6 +1,5 @@
 /** Matrices and right-hand sides on disk. The formats themselves are in src/sparse/formats. */
-import { existsSync, statSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { writeFileSync } from 'node:fs';
 import type { DenseMatrix, Vector } from '../dense/arrays.js';
 import { assign, denseTranspose, isComplex, rowOf, zeroMatrix } from '../dense/arrays.js';
 import { tabulate } from '../collections.js';
@@ -11,8 +10,11 @@ import type { TableOptions } from '../sparse/formats/table.js';
 import type { Matrix } from '../sparse/matrix.js';
 import { toDense } from '../sparse/matrix.js';
 import { requireMemory } from '../sparse/memory.js';
+import { requireFreeName } from './free-name.js';
 
-export type ReadMatrixOptions = Omit<TableOptions, 'strict'>;
+export { requireFreeName };
+
+export type ReadMatrixOptions = Omit<TableOptions, 'strict' | 'expectedRows'>;
 
 /** One call of the system reads less than 2 GiB. */
 const PIECE_BYTES = 2 ** 30;
@@ -36,7 +38,7 @@ export function readMatrix(path: string, options: ReadMatrixOptions = {}): Matri
 
 /** The columns of a file, which must have one entry for each of `length` things, such as "rows of A.mtx". One row counts as a column. */
 export function readVectors(path: string, length: number, things: string, options: ReadMatrixOptions = {}): Vector[] {
-  const stored = parseMatrix(bytesOf(path), path, { ...options, strict: true });
+  const stored = parseMatrix(bytesOf(path), path, { ...options, strict: true, expectedRows: length });
   const { rows, columns } = stored;
   if (columns === 0 || (rows !== length && !(rows === 1 && columns === length))) {
     const hint = rows === length + 1 ? ', and remove any heading that is a number' : '';
@@ -54,16 +56,6 @@ export function sideBySide(vectors: readonly Vector[]): DenseMatrix {
   const rows = zeroMatrix(vectors.length, vectors[0].re.length, vectors.some(isComplex));
   vectors.forEach((vector, k) => assign(rows, vector, k * rows.columns));
   return denseTranspose(rows);
-}
-
-/** To be called before the work whose result is to be written, and again before the writing. */
-export function requireFreeName(path: string, force = false): void {
-  const isFolder = (place: string): boolean => existsSync(place) && statSync(place).isDirectory();
-  if (isFolder(path)) throw new InputError(`${path} is a folder; name the file to write`);
-  if (!isFolder(dirname(path)))
-    throw new InputError(`there is no folder ${dirname(path)} to write into; create it first`);
-  if (existsSync(path) && !force)
-    throw new InputError(`${path} exists; choose another name, or replace it with --force`);
 }
 
 /** The name picks the format: .npy, .csv, .tsv, .txt or .dat, and else Matrix Market. A further .gz compresses. */

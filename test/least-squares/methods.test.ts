@@ -35,18 +35,14 @@ function problemsFor(seed, complex) {
   ]);
 }
 
-const SETTINGS = [
-  { name: 'real, dense', complex: false, store: toDense, backend: 'native' },
-  { name: 'complex, sparse', complex: true, store: toSparse, backend: 'native' },
-  { name: 'real, sparse, js', complex: false, store: toSparse, backend: 'js' },
-  { name: 'complex, dense, js', complex: true, store: toDense, backend: 'js' },
-  ...(SEEDS > 1
-    ? [
-        { name: 'real, sparse', complex: false, store: toSparse, backend: 'native' },
-        { name: 'complex, dense', complex: true, store: toDense, backend: 'native' },
-      ]
-    : []),
-];
+/** Compiling every method's kernels for every storage takes too long for `npm test`. */
+const SETTINGS = [false, true].flatMap((complex) =>
+  Object.entries({ dense: toDense, sparse: toSparse }).flatMap(([kind, store]) =>
+    ['js', 'native']
+      .filter((backend) => SEEDS > 1 || (backend === 'js' && complex === (kind === 'dense')))
+      .map((backend) => ({ name: `${complex ? 'complex' : 'real'}, ${kind}, ${backend}`, complex, store, backend })),
+  ),
+);
 
 const withGoal = (...goals) => METHOD_NAMES.filter((name) => goals.includes(PRESETS[name].goal));
 
@@ -72,7 +68,9 @@ describe.each(SETTINGS)('$name', ({ complex, store, backend }) => {
     .flat()
     .map((problem) => ({ ...problem, x: solutionBySvd(problem.a, problem.b) }));
 
-  test.each(VARIANTS)('$title', ({ options }) => {
+  const variants = VARIANTS.filter(({ options }) => SEEDS > 1 || !complex || Object.keys(options).length === 1);
+
+  test.each(variants)('$title', ({ options }) => {
     const goal = PRESETS[options.method]?.goal ?? 'shortest';
     for (const { name, a, b, x, isConsistent, seed } of cases) {
       const label = `${name}, seed ${seed}`;
@@ -95,7 +93,7 @@ describe.each(SETTINGS)('$name', ({ complex, store, backend }) => {
     }
   });
 
-  test.skipIf(complex).each(['auto', ...withGoal('absolute')])('%s on A x − B |x| = b', (method) => {
+  test.each(complex ? [] : ['auto', ...withGoal('absolute')])('%s on A x − B |x| = b', (method) => {
     for (let seed = 0; seed < SEEDS; seed++) {
       const normal = normalSource(`absolute ${seed}`);
       for (const rows of method === 'gave-newton' ? [12] : [12, 30]) {
@@ -111,6 +109,8 @@ describe.each(SETTINGS)('$name', ({ complex, store, backend }) => {
         expect(status).toBe('converged');
         expect(distance(solution, x)).toBeLessThan(1e-8);
         expect(solve(zeroVector(a.rows))).toMatchObject({ status: 'converged', solutionNorm: 0 });
+        // Giving up takes a sketch long, and all of them do it alike.
+        if (SEEDS === 1 && PRESETS[method]?.stepper === 'sketch' && method !== 'gave-block-kaczmarz') continue;
         expect(solve(randomVector(normal, a.rows))).toMatchObject({
           status: 'stagnation',
           advice: expect.stringMatching(/try gave-/),
