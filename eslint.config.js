@@ -4,8 +4,8 @@ import typescript from 'typescript-eslint';
 
 /** A folder of src/ imports only from the rows above its own. */
 const LAYERS = [
-  ['kernel', 'random', 'dense', 'statistics'],
-  ['krylov'],
+  ['kernel', 'random', 'dense'],
+  ['krylov', 'statistics'],
   ['lattice', 'sparse'],
   ['gauge', 'least-squares', 'amg'],
   ['dirac'],

@@ -1,9 +1,11 @@
 /**
- * The mean of a Markov chain with its error, by the Γ-method with automatic windowing:
+ * The error of a mean over Markov chains, by the Γ-method with automatic windowing:
  *   error² = 2 τ_int Γ(0) / N,   τ_int = ½ + Σ_(t=1..W) Γ(t)/Γ(0).
- * Wolff, "Monte Carlo errors with less errors". τ_int is never taken below ½, where a short chain's noise may put it.
+ * Wolff, "Monte Carlo errors with less errors". Γ(t) is averaged over all pairs of values within one replica.
+ * τ_int is never taken below ½, where a short chain's noise may put it.
  */
 import { sum } from '../collections.js';
+import { lagProducts } from './lag-products.js';
 
 export interface Estimate {
   readonly mean: number;
@@ -13,30 +15,68 @@ export interface Estimate {
   readonly tauInt: number;
 }
 
+export interface GammaAnalysis {
+  /** Zero for a single value. */
+  readonly error: number;
+  /** Γ(0), the variance of one value. */
+  readonly variance: number;
+  readonly tauInt: number;
+  readonly tauIntError: number;
+  readonly window: number;
+  /** Γ(t)/Γ(0), for lags up to half of the longest replica. */
+  readonly rho: (t: number) => number;
+}
+
 /** Wolff's S: the assumed ratio of the slowest mode's decay time to τ_int. */
 const WINDOW_FACTOR = 1.5;
 
-export function estimateMean(series: readonly number[]): Estimate {
-  const n = series.length;
-  const mean = sum(series) / n;
-  const deviations = Float64Array.from(series, (value) => value - mean);
-  const covariance = (t: number): number => {
-    let total = 0;
-    for (let i = t; i < n; i++) total += deviations[i] * deviations[i - t];
-    return total / (n - t);
-  };
-  const variance = covariance(0);
-  if (n < 2 || variance === 0) return { mean, error: n < 2 ? null : 0, tauInt: 0.5 };
+/** Summed about the first value, so that equal values have exactly that mean. */
+export function meanOf(values: ArrayLike<number>): number {
+  const first = values[0];
+  let total = 0;
+  for (let i = 1; i < values.length; i++) total += values[i] - first;
+  return first + total / values.length;
+}
 
-  let [tauInt, window] = [0.5, 0];
-  while (window < Math.floor(n / 2)) {
-    tauInt += covariance(++window) / variance;
-    if (tauInt <= 0.5) break;
-    const decay = WINDOW_FACTOR / Math.log((2 * tauInt + 1) / (2 * tauInt - 1));
+export function deviationsFrom(mean: number, values: ArrayLike<number>): Float64Array {
+  const deviations = new Float64Array(values.length);
+  for (let i = 0; i < values.length; i++) deviations[i] = values[i] - mean;
+  return deviations;
+}
+
+/** Views of consecutive stretches with these lengths. */
+export function split(values: Float64Array, lengths: readonly number[]): Float64Array[] {
+  let end = 0;
+  return lengths.map((length) => values.subarray(end, (end += length)));
+}
+
+/** `replicas` hold each value's deviation from the mean of them all. */
+export function gammaMethod(replicas: readonly Float64Array[]): GammaAnalysis {
+  const [lengths, products] = [replicas.map(({ length }) => length), replicas.map(lagProducts)];
+  const n = sum(lengths);
+  const covariance = (t: number): number =>
+    sum(products.map((at) => at(t))) / sum(lengths.map((length) => Math.max(0, length - t)));
+  const variance = covariance(0);
+  if (n < 2 || variance === 0) return { error: 0, variance: 0, tauInt: 0.5, tauIntError: 0, window: 0, rho: () => 0 };
+
+  const rho = (t: number): number => covariance(t) / variance;
+  let [summed, window] = [0.5, 0];
+  while (window < Math.floor(Math.max(...lengths) / 2)) {
+    summed += rho(++window);
+    if (summed <= 0.5) break;
+    const decay = WINDOW_FACTOR / Math.log((2 * summed + 1) / (2 * summed - 1));
     if (Math.exp(-window / decay) < decay / Math.sqrt(window * n)) break;
   }
   // Deviations from the sample's own mean make every Γ(t) too small by error².
-  const corrected = Math.max(tauInt * (1 + (2 * window + 1) / n), (0.5 * n) / (n - 1));
+  const corrected = Math.max(summed * (1 + (2 * window + 1) / n), (0.5 * n) / (n - 1));
   const error2 = (2 * corrected * variance) / n;
-  return { mean, error: Math.sqrt(error2), tauInt: Math.max(0.5, (corrected * variance) / (variance + error2)) };
+  const tauInt = Math.max(0.5, (corrected * variance) / (variance + error2));
+  const tauIntError = 2 * tauInt * Math.sqrt(Math.abs(window + 0.5 - tauInt) / n);
+  return { error: Math.sqrt(error2), variance, tauInt, tauIntError, window, rho };
+}
+
+export function estimateMean(series: ArrayLike<number>): Estimate {
+  const mean = meanOf(series);
+  const { error, tauInt } = gammaMethod([deviationsFrom(mean, series)]);
+  return { mean, error: series.length < 2 ? null : error, tauInt };
 }
