@@ -34,9 +34,9 @@ export function unitCoupling(layout: Layout): number {
   return colours === 1 ? 1 : 2 * colours;
 }
 
-/** Beyond this step the Runge-Kutta scheme amplifies the roughest mode of a smooth field, which decays at the rate 4d(1 − 4c₁). */
+/** Beyond this step the Runge-Kutta scheme amplifies the roughest mode of a smooth field, which decays at the rate 4d(1 − 8c₁). */
 export function largestStableStep(dimension: number, action: FlowAction): number {
-  return 2.5 / (4 * dimension * (1 - 4 * C1_OF_FLOW[action]));
+  return 2.5 / (4 * dimension * (1 - 8 * C1_OF_FLOW[action]));
 }
 
 const stageKernel = memoize((layout: Layout, hasRectangles: boolean) => {
