@@ -5,7 +5,7 @@
 import { COARSEST_METHODS } from '../multigrid/settings.js';
 import { AMG_OPTIONS } from './amg-options.js';
 import { LSQ_OPTIONS } from './lsq-options.js';
-import { GAUGE_OPTIONS } from './observables/gauge-options.js';
+import { GAUGE_FIXING_OPTIONS, GAUGE_OPTIONS, LINK_SMEARING_OPTIONS } from './observables/gauge-options.js';
 import { HADRON_OPTIONS } from './observables/hadron-options.js';
 import { ESTIMATOR_OPTIONS, TRACE_OPTIONS } from './observables/trace-options.js';
 import type { Option, ValueType } from './option-types.js';
@@ -235,7 +235,7 @@ export const COMMAND_OPTIONS = {
   run: { ...GENERATE, ...SEA, ...MEASUREMENT_OPTIONS },
   generate: { ...GENERATE, ...SEA },
   inspect: { ...MACHINE, ...INPUT },
-  convert: { ...MACHINE, ...INPUT, ...OUTPUT },
+  convert: { ...MACHINE, ...INPUT, ...OUTPUT, ...LINK_SMEARING_OPTIONS, ...GAUGE_FIXING_OPTIONS },
   solve: { ...MACHINE, ...INPUT, ...FERMION_OPTIONS, ...SOURCES },
   measure: { ...MACHINE, ...INPUT, ...MEASUREMENT_OPTIONS },
   trace: { ...MACHINE, ...INPUT, ...FERMION_OPTIONS, ...ESTIMATOR_OPTIONS },

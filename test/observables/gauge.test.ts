@@ -18,7 +18,8 @@ describe.each(named(SMALL_LATTICES))('Wilson loops on $name', ({ extents }) => {
   it('are the traces of the walks around them', async () => {
     const plain = randomGauge(extents, 0.3);
     const expected = range(2).map((r) => range(3).map((t) => plainWilsonLoop(plain, r + 1, t + 1)));
-    for (const backend of [native, js]) expectClose(await wilsonLoops(gaugeOn(backend, plain), { maxR: 2, maxT: 3 }), expected);
+    for (const backend of [native, js])
+      expectClose(await wilsonLoops(gaugeOn(backend, plain), { maxR: 2, maxT: 3 }), expected);
   });
 });
 
@@ -76,9 +77,19 @@ describe('the U(1) flow', () => {
     const [amplitude, k] = [1e-3, (2 * Math.PI * 2) / 10];
     const k2 = 4 * Math.sin(k / 2) ** 2;
     const curves = await flowCurves(gaugeOn(native, wave(amplitude, k)), { action, step: 0.01, every: 25, points: 2 });
-    const meanSquare = curves.flowTime.map((t) => (amplitude ** 2 / 2) * Math.exp(-2 * k2 * (1 + improvement * k2) * t));
-    expectClose(curves.plaquetteEnergyTemporal, meanSquare.map((a2) => (a2 * k2) / 2), 1e-5);
-    expectClose(curves.energyTemporal, meanSquare.map((a2) => (a2 * Math.sin(k) ** 2) / 2), 1e-5);
+    const meanSquare = curves.flowTime.map(
+      (t) => (amplitude ** 2 / 2) * Math.exp(-2 * k2 * (1 + improvement * k2) * t),
+    );
+    expectClose(
+      curves.plaquetteEnergyTemporal,
+      meanSquare.map((a2) => (a2 * k2) / 2),
+      1e-5,
+    );
+    expectClose(
+      curves.energyTemporal,
+      meanSquare.map((a2) => (a2 * Math.sin(k) ** 2) / 2),
+      1e-5,
+    );
   });
 
   it.each(['wilson', 'symanzik'])('of the %s action is stable up to the stated step, and not far beyond', (action) => {

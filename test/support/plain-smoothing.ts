@@ -36,7 +36,8 @@ function determinant([a, b, d]) {
 /** By the Newton-Schulz iteration, which needs no inverse. */
 function polarPart(m) {
   let x = scale(1 / norm(m), m);
-  while (norm(sub(mul(dagger(x), x), identity(m.length))) > 1e-14) x = sub(scale(1.5, x), scale(0.5, mul(x, dagger(x), x)));
+  while (norm(sub(mul(dagger(x), x), identity(m.length))) > 1e-14)
+    x = sub(scale(1.5, x), scale(0.5, mul(x, dagger(x), x)));
   if (m.length === 1) return x;
   const { re, im } = determinant(x);
   return scale(phase(-Math.atan2(im, re) / 3), x);
@@ -65,9 +66,12 @@ export function plainWilsonLoop(u, r, t) {
 export function plainGaugeCondition(u, axes) {
   const [sites, colours] = [sitesOf(u.extents), coloursIn(u.extents)];
   const divergence = (x) =>
-    add(...range(axes).map((mu) => sub(inAlgebra(u.links[x][mu]), inAlgebra(u.links[shifted(u.extents, x, mu, -1)][mu]))));
+    add(
+      ...range(axes).map((mu) => sub(inAlgebra(u.links[x][mu]), inAlgebra(u.links[shifted(u.extents, x, mu, -1)][mu]))),
+    );
   return {
-    functional: total(sites.flatMap((x) => range(axes).map((mu) => trace(u.links[x][mu]).re))) / (sites.length * axes * colours),
+    functional:
+      total(sites.flatMap((x) => range(axes).map((mu) => trace(u.links[x][mu]).re))) / (sites.length * axes * colours),
     theta: total(sites.map((x) => norm(divergence(x)) ** 2)) / (sites.length * colours),
   };
 }
