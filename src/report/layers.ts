@@ -103,7 +103,7 @@ const CAP = {
 export function points(
   x: Numbers,
   y: Numbers,
-  style: Style & { error?: Numbers | undefined; open?: boolean } = {},
+  style: Style & { error?: Numbers | undefined; open?: boolean; small?: boolean } = {},
 ): Layer {
   const all = tabulate(x.length, (k) => {
     const error = style.error?.[k] ?? 0;
@@ -115,7 +115,7 @@ export function points(
     x: list(x),
     y: all.flatMap((point) => [point.low, point.y, point.high]),
     marks(pen, view) {
-      const [stroke, isCrowd] = [pen.colour, all.length > CROWD];
+      const [stroke, isCrowd] = [pen.colour, style.small ?? all.length > CROWD];
       const shown = all.filter((point) => view.hasX(point.x) && view.hasY(point.y));
       const bars = shown.filter(({ low, high }) => high > low);
       const isInside = (value: number): boolean => clamped(value, view.y) === value;
