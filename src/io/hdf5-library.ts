@@ -1,7 +1,8 @@
 /** The HDF5 library, loaded when first needed, and the low-level access that makes it fast. */
 import type * as H5 from 'h5wasm/node';
 import { lazy } from '../collections.js';
-import { messageOf } from '../errors.js';
+import { InputError, messageOf } from '../errors.js';
+import { damaged } from './files.js';
 
 export type Hdf5 = typeof H5;
 
@@ -28,14 +29,14 @@ export const loadHdf5 = lazy(async (): Promise<Hdf5> => {
 });
 
 /** The innermost cause in the library's stack of messages. */
-export function hdf5Cause(error: unknown): string {
+function hdf5Cause(error: unknown): string {
   const message = messageOf(error);
   const system = /error message = '([^']*)'/.exec(message)?.[1];
   const innermost = [...message.matchAll(/^\s*#\d+: .* in \w+\(\): (.*)$/gm)].at(-1)?.[1];
   return system ?? innermost ?? (message.split('\n')[0] || 'no cause is given, as when the disk is full');
 }
 
-export function withHdf5File<T>(h5: Hdf5, path: string, mode: 'r' | 'w', use: (file: H5.File) => T): T {
+function withHdf5File<T>(h5: Hdf5, path: string, mode: 'r' | 'w', use: (file: H5.File) => T): T {
   const bridge = bridgeOf(h5);
   const before = new Set(bridge.streams);
   try {
@@ -50,7 +51,7 @@ export function withHdf5File<T>(h5: Hdf5, path: string, mode: 'r' | 'w', use: (f
 }
 
 /** The library stamps each dataset with the time, and has no switch for that. Without it, equal runs give equal files. */
-export function withStoppedClock(write: () => void): void {
+function withStoppedClock(write: () => void): void {
   const { now } = Date;
   Date.now = () => 0;
   try {
@@ -58,6 +59,28 @@ export function withStoppedClock(write: () => void): void {
   } finally {
     Date.now = now;
   }
+}
+
+/** `cure` is the advice for a damaged file, where there is a better one than to copy it again. */
+export function readingHdf5<T>(h5: Hdf5, path: string, cure: string | undefined, use: (file: H5.File) => T): T {
+  try {
+    return withHdf5File(h5, path, 'r', use);
+  } catch (error) {
+    throw error instanceof InputError ? error : damaged(path, `HDF5 reports "${hdf5Cause(error)}"`, cure);
+  }
+}
+
+export function writingHdf5(h5: Hdf5, path: string, write: (file: H5.File) => void): void {
+  try {
+    withStoppedClock(() => withHdf5File(h5, path, 'w', write));
+  } catch (error) {
+    throw new Error(hdf5Cause(error), { cause: error });
+  }
+}
+
+/** Text of variable length would lie outside HDF5's checksums, where damage can hang the library. */
+export function setText(target: H5.Group | H5.Dataset, name: string, text: string): void {
+  target.create_attribute(name, text, [], `S${Buffer.byteLength(text) + 1}`);
 }
 
 /** A box of a dataset, whole along all axes but the first two, as little-endian bytes in the library's own memory. */

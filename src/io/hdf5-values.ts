@@ -12,7 +12,7 @@ import { FORMAT_VERSION } from '../version.js';
 import { damaged } from './files.js';
 import { hex, requireKnownVersion } from './format.js';
 import type { Hdf5 } from './hdf5-library.js';
-import { hdf5Cause, withHdf5File, withStoppedClock } from './hdf5-library.js';
+import { readingHdf5, setText, writingHdf5 } from './hdf5-library.js';
 
 /** By the path of an array, such as `nucleon/positive`, or of a group whose arrays all have the same axes. */
 export type Axes = Readonly<Record<string, readonly string[]>>;
@@ -99,11 +99,6 @@ function checksumOf(labels: Labels, value: unknown): string {
   return hex(crc32(JSON.stringify([Object.entries(labels).sort(), value])));
 }
 
-/** Of fixed length, since other text would lie outside HDF5's own checksums. */
-export function setText(target: H5.Group | H5.Dataset, name: string, text: string): void {
-  target.create_attribute(name, text, [], `S${Buffer.byteLength(text) + 1}`);
-}
-
 /** h5wasm's own accessors make a JavaScript array of every compound element, which is far slower. */
 function withDoubles<T>({ Module }: Hdf5, length: number, use: (view: () => Float64Array, address: bigint) => T): T {
   const address = Module._malloc(8 * Math.max(1, length));
@@ -166,17 +161,12 @@ function writeNode(h5: Hdf5, file: H5.File, path: string, node: Node, axes: Axes
 
 export function writeValues(h5: Hdf5, path: string, labels: Labels, value: object, axes: Axes): void {
   const root = nodeOf(value, '');
-  const write = (file: H5.File): void => {
+  writingHdf5(h5, path, (file) => {
     file.create_attribute('format_version', FORMAT_VERSION, [], '<i');
     for (const [name, text] of Object.entries(labels)) setText(file, name, text);
     setText(file, 'crc32', checksumOf(labels, valueOf(root)));
     writeNode(h5, file, '', root, axes);
-  };
-  try {
-    withStoppedClock(() => withHdf5File(h5, path, 'w', write));
-  } catch (error) {
-    throw new Error(hdf5Cause(error), { cause: error });
-  }
+  });
 }
 
 const [INTEGER_CLASS, STRING_CLASS] = [0, 3];
@@ -216,20 +206,16 @@ function readGroup(h5: Hdf5, group: H5.Group, attrs = group.attrs): Node {
 
 /** `cure` is the advice for a damaged file. */
 export function readValues(h5: Hdf5, path: string, cure: string): { labels: Labels; value: object } {
-  try {
-    return withHdf5File(h5, path, 'r', (file) => {
-      const { attrs } = file;
-      if (!('format_version' in attrs && 'members' in attrs && 'crc32' in attrs))
-        throw damaged(path, 'it is not a measurement', cure);
-      requireKnownVersion(path, Number(attrs.format_version.value));
-      const names = Object.keys(attrs).filter((name) => !['format_version', 'members', 'crc32'].includes(name));
-      const labels = Object.fromEntries(names.map((name) => [name, attrs[name].value as string]));
-      const value = valueOf(readGroup(h5, file, attrs)) as object;
-      if (attrs.crc32.value !== checksumOf(labels, value))
-        throw damaged(path, 'it does not hold what was measured', cure);
-      return { labels, value };
-    });
-  } catch (error) {
-    throw error instanceof InputError ? error : damaged(path, `HDF5 reports "${hdf5Cause(error)}"`, cure);
-  }
+  return readingHdf5(h5, path, cure, (file) => {
+    const { attrs } = file;
+    if (!('format_version' in attrs && 'members' in attrs && 'crc32' in attrs))
+      throw damaged(path, 'it is not a measurement', cure);
+    requireKnownVersion(path, Number(attrs.format_version.value));
+    const names = Object.keys(attrs).filter((name) => !['format_version', 'members', 'crc32'].includes(name));
+    const labels = Object.fromEntries(names.map((name) => [name, attrs[name].value as string]));
+    const value = valueOf(readGroup(h5, file, attrs)) as object;
+    if (attrs.crc32.value !== checksumOf(labels, value))
+      throw damaged(path, 'it does not hold what was measured', cure);
+    return { labels, value };
+  });
 }

@@ -5,7 +5,6 @@
 import { crc32 } from 'node:zlib';
 import type * as H5 from 'h5wasm/node';
 import { product, tabulate } from '../collections.js';
-import { InputError } from '../errors.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
 import { groupOf } from '../gauge/gauge-field.js';
 import { groupIn } from '../gauge/group.js';
@@ -15,11 +14,11 @@ import { ARRAY_TYPES } from '../kernel/backend.js';
 import type { Precision } from '../kernel/form.js';
 import { FORMAT_VERSION } from '../version.js';
 import type { InputFile } from './files.js';
-import { damaged, DamageError } from './files.js';
+import { DamageError } from './files.js';
 import type { Claim, OpenFormat, Provenance, WriteFormat } from './format.js';
 import { hex, requireKnownVersion } from './format.js';
 import type { Hdf5, Slab } from './hdf5-library.js';
-import { hdf5Cause, withHdf5File, withSlab, withStoppedClock } from './hdf5-library.js';
+import { readingHdf5, setText, withSlab, writingHdf5 } from './hdf5-library.js';
 
 const SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n', 'latin1');
 const [SHUFFLE, FLETCHER32] = [2, 3];
@@ -141,13 +140,7 @@ function readAttributes(
 export function hdf5Reader(h5: Hdf5): OpenFormat {
   return (input) => {
     const { path } = input;
-    const reading = <T>(use: (file: H5.File) => T): T => {
-      try {
-        return withHdf5File(h5, path, 'r', use);
-      } catch (error) {
-        throw error instanceof InputError ? error : damaged(path, `HDF5 reports "${hdf5Cause(error)}"`);
-      }
-    };
+    const reading = <T>(use: (file: H5.File) => T): T => readingHdf5(h5, path, undefined, use);
     const { checksum, ...header } = reading((file) => ({
       ...readAttributes(file, path),
       ...describeLinks(linksOf(h5, file, path), input),
@@ -168,34 +161,43 @@ export function hdf5Reader(h5: Hdf5): OpenFormat {
   };
 }
 
-function createLinks(h5: Hdf5, file: H5.File, shape: number[], precision: Precision): H5.Dataset {
+/** With a Fletcher-32 checksum for each chunk. */
+export function createComplexDataset(
+  h5: Hdf5,
+  file: H5.File,
+  name: string,
+  shape: number[],
+  chunk: number[],
+  precision: Precision,
+): H5.Dataset {
   const part = precision === 'single' ? '<f' : '<d';
   const sizes = (first: number): bigint[] => [first, ...shape.slice(1)].map(BigInt);
   const layout = {
     shape: sizes(0),
     maxshape: sizes(shape[0]),
-    chunks: chunkOf(shape).map(BigInt),
+    chunks: chunk.map(BigInt),
     compression: FLETCHER32,
     compression_opts: [],
     track_order: false,
   };
   // It starts with no slices, since a dataset can only be created together with all its data.
-  h5.Module.create_dataset(file.file_id, '/links', 0n, {
+  h5.Module.create_dataset(file.file_id, name, 0n, {
     ...h5.dtype_to_metadata([
       ['r', part],
       ['i', part],
     ]),
     ...layout,
   });
-  const links = new h5.Dataset(file.file_id, '/links');
-  links.resize(shape);
-  return links;
+  const dataset = new h5.Dataset(file.file_id, name);
+  dataset.resize(shape);
+  return dataset;
 }
 
 export function hdf5Writer(h5: Hdf5): WriteFormat {
-  const write: WriteFormat = (path, u, { precision, plaquette, provenance }) =>
-    withHdf5File(h5, path, 'w', (file) => {
-      const links = createLinks(h5, file, shapeOf(u.layout.lattice.extents), precision);
+  return (path, u, { precision, plaquette, provenance }) =>
+    writingHdf5(h5, path, (file) => {
+      const shape = shapeOf(u.layout.lattice.extents);
+      const links = createComplexDataset(h5, file, '/links', shape, chunkOf(shape), precision);
       const checksum = forChunks(h5, links, u, precision, (slab, corner, copy) => {
         copy('out');
         slab.write(corner);
@@ -203,8 +205,7 @@ export function hdf5Writer(h5: Hdf5): WriteFormat {
       const { version, backend, parent, update, parameters, historyCrc32 } = provenance;
       const set = (name: string, value: unknown, dtype?: string): void => {
         if (typeof value === 'number') file.create_attribute(name, value, [], dtype);
-        // Text of variable length would lie outside HDF5's checksums, where damage can hang the library.
-        if (typeof value === 'string') file.create_attribute(name, value, [], `S${Buffer.byteLength(value) + 1}`);
+        if (typeof value === 'string') setText(file, name, value);
       };
       set('format_version', FORMAT_VERSION, '<i');
       set('quarkgrid_version', version);
@@ -220,11 +221,4 @@ export function hdf5Writer(h5: Hdf5): WriteFormat {
       set('parent', parent);
       set('parameters', parameters && JSON.stringify(parameters));
     });
-  return (...call) => {
-    try {
-      withStoppedClock(() => write(...call));
-    } catch (error) {
-      throw new Error(hdf5Cause(error), { cause: error });
-    }
-  };
 }

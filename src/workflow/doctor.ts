@@ -12,7 +12,7 @@ import { solver } from '../krylov/solver.js';
 import { dot } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import { memoryLimit } from '../lattice/limits.js';
-import { pointSource } from '../observables/pion.js';
+import { pointSource } from '../observables/sources.js';
 import type { MadeBy } from './job.js';
 import { Job } from './job.js';
 import type { OptionsOf } from './options.js';

@@ -66,8 +66,12 @@ function bytesNeeded(parameters: FermionParameters, extents: readonly number[]):
   return { first: 16 * components * (OPERATOR_FIELDS + own), more: 16 * components * COLUMN_FIELDS };
 }
 
-/** Refuses blocks that do not fit the lattice, and a solve that does not fit in memory. */
-export function fermionParameters(options: FermionOptions, extents: readonly number[]): FermionParameters {
+/** Refuses blocks that do not fit the lattice, and a solve that does not fit in memory beside `heldFields` spinor fields. */
+export function fermionParameters(
+  options: FermionOptions,
+  extents: readonly number[],
+  heldFields = 0,
+): FermionParameters {
   requireMass(options);
   const mass = massOf(options.mass, options.kappa, extents.length) ?? NaN;
   const { csw = 0, mu = 0, boundary = 'antiperiodic' } = options;
@@ -83,7 +87,7 @@ export function fermionParameters(options: FermionOptions, extents: readonly num
     seed,
   };
   const { first, more } = bytesNeeded(parameters, extents);
-  requireRoom('a solve', extents, first + ((options.batch ?? 1) - 1) * more);
+  requireRoom('a solve', extents, first + ((options.batch ?? 1) - 1 + heldFields / COLUMN_FIELDS) * more);
   return parameters;
 }
 

@@ -12,7 +12,7 @@ import { Ensemble, isFolder, membersOf } from './ensemble.js';
 import type { FermionParameters, Inverter, Setting } from './inverter.js';
 import { inverterOn, requireMass } from './inverter.js';
 import type { Controls, MadeBy } from './job.js';
-import { Job } from './job.js';
+import { Job, Stopped } from './job.js';
 import type { Subject } from './measurement-store.js';
 import { keyOf, MeasurementStore } from './measurement-store.js';
 import type { ObservableName, Observables } from './measurements.js';
@@ -21,6 +21,7 @@ import type { Observable, Tools } from './observables/definition.js';
 import type { MeasurementOptions, OptionsOf } from './options.js';
 import { COMMAND_OPTIONS, FERMION_OPTIONS, MEASUREMENT_OPTIONS } from './options.js';
 import { checkOptions, kebabCase, layered } from './parse-options.js';
+import { listed } from './sea.js';
 
 export type MeasureResult<Name extends ObservableName = ObservableName> = {
   [N in Name]: MadeBy &
@@ -30,25 +31,27 @@ export type MeasureResult<Name extends ObservableName = ObservableName> = {
       readonly configs: ({ readonly file: string } & Observables[N]['value'])[];
       /** With the set-up, and without compilation. Stored values take none. */
       readonly seconds: number;
+      /** For further quark masses, if any were asked for. */
+      readonly more?: MeasureResult<N>[];
     };
 }[Name];
 
 export function measuredText(result: MeasureResult): string {
-  return OBSERVABLES[result.observable].text(result);
+  return [result, ...(result.more ?? [])].map((each) => OBSERVABLES[each.observable].text(each)).join('\n\n');
 }
 
 /** One observable with its options, and the values that it has had so far. */
 export class Series<Name extends ObservableName = ObservableName> {
-  readonly definition: Observable;
   private readonly configs: object[] = [];
   private seconds = 0;
+  private warn: Tools['warn'] = () => undefined;
   private extents: readonly number[] | undefined;
 
   constructor(
     private readonly observable: Name,
     private readonly options: MeasurementOptions,
+    readonly definition: Observable = OBSERVABLES[observable],
   ) {
-    this.definition = OBSERVABLES[observable];
     if (this.definition.hasQuarks) requireMass(options);
   }
 
@@ -63,7 +66,11 @@ export class Series<Name extends ObservableName = ObservableName> {
       throw new InputError(`${file} has another lattice than the configurations before it; move it out of the folder`);
     }
     const [{ observable }, parameters] = [this, this.resolve(extents)];
-    const key = keyOf(observable, parameters, this.definition.defining(parameters));
+    const key = keyOf(
+      'name' in parameters ? `${observable}-${String(parameters.name)}` : observable,
+      parameters,
+      this.definition.defining(parameters),
+    );
     return { observable, parameters, key, parent: basename(file), linksCrc32: checksum?.computed ?? '' };
   }
 
@@ -74,14 +81,15 @@ export class Series<Name extends ObservableName = ObservableName> {
     return value;
   }
 
-  add(file: string, value: object): void {
+  add({ file, warn }: Pick<Tools, 'file' | 'warn'>, value: object): void {
+    this.warn = warn;
     this.configs.push({ file, ...value });
   }
 
   result(madeBy: MadeBy): MeasureResult<Name> {
     const { observable, configs, seconds } = this;
     const parameters = this.resolve(this.extents ?? []);
-    const summary = this.definition.summarise(configs, parameters);
+    const summary = this.definition.summarise(configs, parameters, this.warn);
     const result: object = { ...madeBy, observable, parameters, ...summary, configs, seconds };
     return result as MeasureResult<Name>;
   }
@@ -124,7 +132,8 @@ export async function measureAll(
     );
     const subjects = all.map((series) => series.subjectOn(file, configuration));
     const values = new Map<string, object | undefined>();
-    for (const subject of subjects) values.set(subject.key, await store?.find(subject));
+    const stores = all.map(({ definition }) => (definition.isStored === false ? undefined : store));
+    for (const [s, subject] of subjects.entries()) values.set(subject.key, await stores[s]?.find(subject));
 
     const quarks = subjects.flatMap(({ parameters }, s) => (all[s].definition.hasQuarks ? [parameters] : []));
     const inverterFor = sharedInverters({ configuration, update, warn }, quarks as FermionParameters[]);
@@ -138,9 +147,9 @@ export async function measureAll(
         const pending = subjects.filter(({ key }) => !values.get(key));
         value = await series.measure({ ...tools, pending, progress: within }, subject);
         values.set(subject.key, value);
-        await store?.save(subject, value, series.definition.axes, job.madeBy);
+        await stores[s]?.save(subject, value, series.definition.axes, job.madeBy);
       }
-      series.add(file, value);
+      series.add(tools, value);
       await progress(before + 1, total);
     }
   }
@@ -148,11 +157,29 @@ export async function measureAll(
 }
 
 /** What measurements take from their ensemble unless told otherwise: its seed, and its first sea quark. */
-export function defaultsOf(chain: Chain | undefined): MeasurementOptions {
+function defaultsOf(chain: Chain | undefined): MeasurementOptions {
   if (!chain) return {};
   const quark = (chain.update === 'hmc' ? termsOfChain(chain) : []).find((term) => term.kind !== 'gauge');
   const { seed } = chain;
   return quark ? { seed, mass: quark.mass, csw: quark.csw, mu: quark.mu, boundary: quark.boundary } : { seed };
+}
+
+const ensembleAt = (path: string): Ensemble | undefined => (isFolder(path) ? new Ensemble(path) : undefined);
+
+/** The options given, over the defaults of the ensemble, if the path is one. */
+export function optionsAt(path: string, given: object): MeasurementOptions {
+  return layered(MEASUREMENT_OPTIONS, defaultsOf(ensembleAt(path)?.storedRun()?.chain), given);
+}
+
+export async function measureAt(path: string, all: readonly Series[], job: Job): Promise<void> {
+  const ensemble = ensembleAt(path);
+  const store = ensemble && new MeasurementStore(ensemble, job.warn);
+  try {
+    await measureAll(membersOf(path), all, job, store);
+  } catch (error) {
+    if (!(error instanceof Stopped && store?.saved)) throw error;
+    throw new Stopped(error.outOfTime, ', with all finished measurements kept; run the same command again to resume');
+  }
 }
 
 /** Measures one observable on a configuration file, or on every configuration of an ensemble folder, which keeps the values. */
@@ -164,12 +191,20 @@ export async function measure<Name extends ObservableName>(
 ): Promise<MeasureResult<Name>> {
   const name = observableNamed(observable) as Name;
   const checked = checkOptions(COMMAND_OPTIONS.measure, options);
-  const [job, table] = [new Job(checked, controls), OBSERVABLES[name].options];
-  const idle = Object.keys(checked).filter((key) => key in MEASUREMENT_OPTIONS && !(key in table));
+  const [job, { options: table, hasQuarks }] = [new Job(checked, controls), OBSERVABLES[name]];
+  const isIdle = (key: string): boolean =>
+    key.startsWith('more') ? !hasQuarks : key in MEASUREMENT_OPTIONS && !(key in table);
+  const idle = Object.keys(checked).filter(isIdle);
   if (idle.length > 0) job.warn(`${name} makes no use of ${idle.map((key) => `--${kebabCase(key)}`).join(', ')}`);
 
-  const ensemble = isFolder(path) ? new Ensemble(path) : undefined;
-  const series = new Series(name, layered(MEASUREMENT_OPTIONS, defaultsOf(ensemble?.storedRun()?.chain), checked));
-  await measureAll(membersOf(path), [series], job, ensemble && new MeasurementStore(ensemble, job.warn));
-  return series.result(job.madeBy);
+  const changes = [
+    ...listed(checked.moreMasses).map((mass) => ({ mass })),
+    ...listed(checked.moreKappas).map((kappa) => ({ kappa })),
+    ...listed(checked.moreMus).map((mu) => ({ mu })),
+  ];
+  const common = layered(table, optionsAt(path, checked));
+  const all = [{}, ...(hasQuarks ? changes : [])].map((change) => new Series(name, layered(table, common, change)));
+  await measureAt(path, all, job);
+  const [first, ...more] = all.map((series) => series.result(job.madeBy));
+  return more.length > 0 ? { ...first, more } : first;
 }

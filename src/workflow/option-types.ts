@@ -170,6 +170,19 @@ export function perLevel<T>(item: ValueType<T>): ValueType<T | readonly T[]> {
   );
 }
 
+/** One vector of whole numbers, as 1,0,0 or a list, or several, with / between or as a list of lists. */
+export function vectors(examples: string): ValueType<number | readonly number[] | readonly (readonly number[])[]> {
+  const components = splitAt(/\s*[,x×]\s*|\s+/);
+  const vector = z.preprocess(
+    (value) => components(typeof value === 'string' ? value.trim().replace(/^[[(]|[)\]]$/g, '') : value),
+    z.array(integer(-MAX_EXTENT, MAX_EXTENT).schema).min(1),
+  );
+  const isOne = (value: unknown): boolean =>
+    Array.isArray(value) && value.every((entry) => !Array.isArray(entry) && /^[-−]?\d+$/.test(String(entry)));
+  const split = (value: unknown): unknown[] => (isOne(value) ? [value] : splitAt(/\//)(value));
+  return listOf({ schema: vector, expects: '' }, split, `whole numbers such as ${examples}`);
+}
+
 export function orAuto<T>(item: ValueType<T>): ValueType<T | 'auto'> {
   return { schema: z.union([item.schema, choice('auto').schema]), expects: `${item.expects}, or auto` };
 }

@@ -231,13 +231,21 @@ const TUNE = {
 /** Those of all observables. No two families may give one name two meanings. */
 export const MEASUREMENT_OPTIONS = { ...FERMION_OPTIONS, ...HADRON_OPTIONS, ...GAUGE_OPTIONS, ...TRACE_OPTIONS };
 
+export const CUSTOM_OPTIONS = { ...MACHINE, ...INPUT, ...FERMION_OPTIONS };
+
+const MORE_QUARKS = {
+  moreMasses: option(type.sequence(type.anyNumber), 'measure: further masses on the same set-up, as in 0.1/0.2'),
+  moreKappas: option(type.sequence(type.positive), 'measure: further hopping parameters on the same set-up'),
+  moreMus: option(type.sequence(type.anyNumber), 'measure: further twisted masses on the same set-up'),
+};
+
 export const COMMAND_OPTIONS = {
   run: { ...GENERATE, ...SEA, ...MEASUREMENT_OPTIONS },
   generate: { ...GENERATE, ...SEA },
   inspect: { ...MACHINE, ...INPUT },
   convert: { ...MACHINE, ...INPUT, ...OUTPUT },
   solve: { ...MACHINE, ...INPUT, ...FERMION_OPTIONS, ...SOURCES },
-  measure: { ...MACHINE, ...INPUT, ...MEASUREMENT_OPTIONS },
+  measure: { ...MACHINE, ...INPUT, ...MEASUREMENT_OPTIONS, ...MORE_QUARKS },
   trace: { ...MACHINE, ...INPUT, ...FERMION_OPTIONS, ...ESTIMATOR_OPTIONS },
   tune: TUNE,
   lsq: { ...LSQ_OPTIONS, ...SEED, ...MACHINE },
@@ -246,7 +254,7 @@ export const COMMAND_OPTIONS = {
   doctor: MACHINE,
 };
 
-export const ALL_OPTIONS = { ...BENCH, ...SOURCES, ...COMMAND_OPTIONS.run, ...OUTPUT };
+export const ALL_OPTIONS = { ...BENCH, ...SOURCES, ...COMMAND_OPTIONS.run, ...MORE_QUARKS, ...OUTPUT };
 
 export type OptionTable = Record<string, Option<unknown>>;
 export type ValuesOf<Table> = { readonly [K in keyof Table]?: Table[K] extends Option<infer T> ? T : never };

@@ -105,7 +105,11 @@ class Source {
     const label = `${this.placeOf(key)}: ${name.slice(0, 80)}`;
     // A section is passed on as such, so that an unknown key is named as unknown.
     if (isMap(node)) return { key: name, label, value: { nested: 'section' } };
-    return { key: name, label, value: isSeq(node) ? node.items.map((item) => this.text(item)) : this.text(node) };
+    const item = (part: unknown): string | string[] => {
+      const inner = this.resolved(part);
+      return isSeq(inner) ? inner.items.map((leaf) => this.text(leaf)) : this.text(part);
+    };
+    return { key: name, label, value: isSeq(node) ? node.items.map(item) : this.text(node) };
   }
 }
 
@@ -134,7 +138,7 @@ function readSections<Name extends string, Table extends OptionTable>(
         name,
         parseOptions(
           tableOf(name),
-          source.pairs(section).map((pair) => source.entry(pair)),
+          source.pairs(section).map((pair) => withResolvedPath(source, source.entry(pair))),
         ),
       ];
     });

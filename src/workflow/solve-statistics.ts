@@ -1,4 +1,5 @@
 /** What the solves of a measurement took, without clock times, so that equal runs store equal bytes. */
+import type { Outcome } from '../krylov/solver.js';
 import type { SolverName } from '../multigrid/automatic.js';
 import type { Inverter } from './inverter.js';
 
@@ -13,12 +14,33 @@ export interface SolveStatistics {
   readonly residual: number;
 }
 
+export function combinedStatistics(earlier: SolveStatistics, later: SolveStatistics): SolveStatistics {
+  const count = earlier.count + later.count;
+  const total = Math.round(earlier.count * earlier.meanIterations + later.count * later.meanIterations);
+  return {
+    solver: later.solver,
+    count,
+    meanIterations: total / count,
+    iterations: Math.max(earlier.iterations, later.iterations),
+    residual: Math.max(earlier.residual, later.residual),
+  };
+}
+
+/** Of at least one solve. */
+export function statisticsOf(solver: SolverName, outcomes: readonly Outcome[]): SolveStatistics {
+  return outcomes
+    .map(({ iterations, trueResidual: residual }) => ({
+      solver,
+      count: 1,
+      meanIterations: iterations,
+      iterations,
+      residual,
+    }))
+    .reduce(combinedStatistics);
+}
+
 export class SolveLog {
-  private solver: SolverName | undefined;
-  private count = 0;
-  private total = 0;
-  private iterations = 0;
-  private residual = 0;
+  private total: SolveStatistics | undefined;
 
   /** The same inverter, with every solve noted here. */
   watch(inverter: Inverter): Inverter {
@@ -26,13 +48,8 @@ export class SolveLog {
       const inner = inverter.solver(columns);
       const solve: typeof inner.solve = (...call) => {
         const outcomes = inner.solve(...call);
-        this.solver = inner.current().name;
-        for (const { iterations, trueResidual } of outcomes) {
-          this.count++;
-          this.total += iterations;
-          this.iterations = Math.max(this.iterations, iterations);
-          this.residual = Math.max(this.residual, trueResidual);
-        }
+        const latest = statisticsOf(inner.current().name, outcomes);
+        this.total = this.total ? combinedStatistics(this.total, latest) : latest;
         return outcomes;
       };
       return { ...inner, solve };
@@ -42,7 +59,6 @@ export class SolveLog {
 
   /** Nothing before the first solve. */
   statistics(): SolveStatistics | undefined {
-    const { solver, count, total, iterations, residual } = this;
-    return solver && { solver, count, meanIterations: total / count, iterations, residual };
+    return this.total;
   }
 }

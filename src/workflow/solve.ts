@@ -1,13 +1,14 @@
 /** Solves D x = b for some right-hand sides, and reports what that took. */
-import { batches, pool } from '../collections.js';
+import { pool } from '../collections.js';
 import { InputError, RunError } from '../errors.js';
 import { stopwatch } from '../kernel/stopwatch.js';
-import { requireConverged } from '../krylov/solver.js';
 import { fillNoise } from '../lattice/site-random.js';
 import type { SolverName } from '../multigrid/automatic.js';
 import type { Deviations, LevelReport } from '../multigrid/report.js';
 import { ALLOWED_DEVIATION, describeLevels, verify } from '../multigrid/report.js';
-import { pointSource } from '../observables/pion.js';
+import type { Columns } from '../observables/propagator.js';
+import { solveColumns } from '../observables/propagator.js';
+import { pointSource } from '../observables/sources.js';
 import type { ReportProgress } from '../progress.js';
 import { membersOf } from './ensemble.js';
 import type { FermionParameters, Setting } from './inverter.js';
@@ -17,6 +18,7 @@ import { Job } from './job.js';
 import type { OptionsOf } from './options.js';
 import { COMMAND_OPTIONS } from './options.js';
 import { checkOptions } from './parse-options.js';
+import { statisticsOf } from './solve-statistics.js';
 
 export interface Solves {
   /** Both are the worst column's. */
@@ -57,7 +59,7 @@ export async function timeSolves(
   }
   // These solves stand for a measurement's, which has at least a propagator's columns.
   const solver = inverter.solver(Math.max(columns, space.dimension / layout.lattice.volume));
-  const totals = { iterations: 0, residual: 0, setupSeconds: setup(), solveSeconds: 0 };
+  const totals = { setupSeconds: setup(), solveSeconds: 0 };
   const deviations = verifies ? verify(inverter.hierarchy()) : null;
   const worst = Math.max(0, ...(deviations ?? []).flatMap((level) => Object.values(level) as number[]));
   if (!(worst <= ALLOWED_DEVIATION))
@@ -65,24 +67,27 @@ export async function timeSolves(
       `the hierarchy fails its check, by ${Number.isFinite(worst) ? worst.toExponential(1) : 'an overflow'}; check the mass, use fewer --test-vectors, or see what quarkgrid doctor says`,
     );
 
-  const [solutions, sources] = [pool(() => space.create()), pool(() => space.create())];
-  for (const numbers of batches(0, columns, solver.batch)) {
-    const [x, b] = [solutions(numbers.length), sources(numbers.length)];
-    numbers.forEach((column, k) => {
-      if (source === 'point') pointSource(b[k], column);
-      else fillNoise(b[k], 'z4', inverter.seed.for('source', column));
-      space.zero(x[k]);
-    });
+  const fill: Columns['fill'] = (out, column) =>
+    source === 'point' ? pointSource(out, column) : fillNoise(out, 'z4', inverter.seed.for('source', column));
+  const timed: typeof solver.solve = (...call) => {
     const elapsed = stopwatch();
-    for (const { iterations, trueResidual } of requireConverged(solver.solve(x, b))) {
-      totals.iterations = Math.max(totals.iterations, iterations);
-      totals.residual = Math.max(totals.residual, trueResidual);
-    }
+    const outcomes = solver.solve(...call);
     totals.solveSeconds += elapsed();
-    await progress(numbers[0] + numbers.length, columns);
-  }
+    return outcomes;
+  };
+  const solutions = pool(() => space.create());
+  const outcomes = await solveColumns(
+    space,
+    { ...solver, solve: timed },
+    { count: columns, fill },
+    ({ length }) => solutions(length),
+    progress,
+  );
   const [{ name, hierarchy }, { batch, profile }] = [solver.current(), solver];
+  const { iterations, residual } = statisticsOf(name, outcomes);
   return {
+    iterations,
+    residual,
     ...totals,
     solver: name,
     batch,

@@ -1,23 +1,13 @@
 /** Reads back all that has been measured on an ensemble. */
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Complex } from '../dense/complex.js';
-import { loadHdf5, withHdf5File } from '../io/hdf5-library.js';
+import { loadHdf5, readingHdf5 } from '../io/hdf5-library.js';
 import { Ensemble } from './ensemble.js';
 import type { StoredMeasurement } from './measurement-store.js';
 import { MeasurementStore, readMeasurement } from './measurement-store.js';
 import type { Observables } from './measurements.js';
-import type { FermionParameters } from './inverter.js';
-import type { WithSolves } from './observables/definition.js';
-import type { MesonsValue, MomentumParameters, NucleonValue, SourceParameters } from './observables/hadron-values.js';
 
-export type Numbers = number | Complex | readonly Numbers[];
-
-type HadronParameters = FermionParameters & SourceParameters & MomentumParameters;
-
-type Stored = Observables & {
-  mesons: { parameters: HadronParameters; value: WithSolves<MesonsValue> };
-  nucleon: { parameters: HadronParameters; value: WithSolves<NucleonValue> };
+type Stored = Omit<Observables, 'propagator'> & {
   /** A user's own. */
   custom: { parameters: { readonly name: string }; value: Readonly<Record<string, unknown>> };
 };
@@ -39,7 +29,7 @@ export type StoredSeries<Name extends keyof Stored = keyof Stored> = {
 async function statedChecksum(path: string): Promise<unknown> {
   if (!existsSync(path)) return undefined;
   try {
-    return withHdf5File(await loadHdf5(), path, 'r', ({ attrs }) => attrs.links_crc32.value);
+    return readingHdf5(await loadHdf5(), path, undefined, ({ attrs }) => attrs.links_crc32.value);
   } catch {
     return undefined;
   }

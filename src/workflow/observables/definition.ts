@@ -1,4 +1,5 @@
 /** What an observable has to say about itself. Checking its options, storing and resuming are then done for it. */
+import { lazy } from '../../collections.js';
 import type { Axes } from '../../io/hdf5-values.js';
 import type { Configuration } from '../../io/read-configuration.js';
 import type { ReportProgress } from '../../progress.js';
@@ -23,13 +24,13 @@ export interface Context {
   readonly pending: readonly { readonly observable: string; readonly parameters: object }[];
 }
 
-export interface QuarkContext extends Context {
-  /** Its solves are counted, and their statistics are kept with the value. */
-  readonly inverter: Inverter;
-}
-
 export interface Tools extends Context {
   readonly inverterFor: (parameters: FermionParameters) => Inverter;
+}
+
+export interface QuarkContext extends Tools {
+  /** Made on first use. Its solves are counted, and their statistics are kept with the value. */
+  readonly inverter: Inverter;
 }
 
 export type Result<Parameters, Value, Summary> = Summary & { parameters: Parameters; configs: Value[] };
@@ -41,11 +42,13 @@ interface Definition<Own, Value, Summary, Parameters, Given> {
   resolve(options: MeasurementOptions, extents: readonly number[]): Own;
   /** The parameters that key the stored result. The others may change only its cost. */
   readonly defining: readonly (keyof Own & string)[];
+  /** False if it keeps files of its own, in place of a value in the ensemble. */
+  readonly isStored?: boolean;
   /** For each array in the value, the names of its axes. */
   readonly axes: Axes;
   /** The value must be fit for `writeValues`, and hold nothing that differs between two equal runs. */
   measure(context: Given, parameters: Parameters): Value | Promise<Value>;
-  summarise(values: Value[], parameters: Parameters): Summary;
+  summarise(values: Value[], parameters: Parameters, warn: Context['warn']): Summary;
   /** Completes "… on 10 configurations". */
   title(parameters: Parameters): string;
   /** What is printed below that heading. */
@@ -54,13 +57,14 @@ interface Definition<Own, Value, Summary, Parameters, Given> {
 
 export interface Observable<Parameters = object, Value = object, Summary = object> {
   readonly hasQuarks: boolean;
+  readonly isStored?: boolean;
   /** All that apply to it. */
   readonly options: OptionTable;
   readonly axes: Axes;
   resolve(options: MeasurementOptions, extents: readonly number[]): Parameters;
   defining(parameters: Parameters): readonly string[];
   measure(tools: Tools, parameters: Parameters): Value | Promise<Value>;
-  summarise(values: Value[], parameters: Parameters): Summary;
+  summarise(values: Value[], parameters: Parameters, warn: Context['warn']): Summary;
   text(result: Result<Parameters, Value, Summary>): string;
 }
 
@@ -109,10 +113,14 @@ export function quarkObservable<Own, Value, Summary>(
     ],
     async measure(tools, parameters) {
       const log = new SolveLog();
-      const value = await definition.measure(
-        { ...tools, inverter: log.watch(tools.inverterFor(parameters)) },
-        parameters,
-      );
+      const inverter = lazy(() => log.watch(tools.inverterFor(parameters)));
+      const context = {
+        ...tools,
+        get inverter(): Inverter {
+          return inverter();
+        },
+      };
+      const value = await definition.measure(context, parameters);
       const solves = log.statistics();
       return { ...value, ...(solves && { solves }) };
     },
