@@ -18,6 +18,7 @@ export const { values: flags, positionals } = parseArgs({
     twisted: text,
     large: text,
     'openqcd-hmc': text,
+    hypre: text,
     rounds: text,
   },
 });
