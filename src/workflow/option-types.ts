@@ -11,6 +11,12 @@ export interface ValueType<T> {
   readonly kind?: 'switch' | 'path';
 }
 
+export type Option<T> = ValueType<T> & { readonly help: string };
+
+export function option<T>(valueType: ValueType<T>, help: string): Option<T> {
+  return { ...valueType, help };
+}
+
 function fromText<T>(read: (text: string) => unknown, schema: z.ZodType<T>): z.ZodType<T> {
   // Word processors turn quotes into curly ones, and a minus into a dash.
   const plain = (text: string): string =>
@@ -162,6 +168,19 @@ export function perLevel<T>(item: ValueType<T>): ValueType<T | readonly T[]> {
     (value) => (isOne(value) ? [value] : splitAt(/\//)(value)),
     `${item.expects}, or one for each level with / between`,
   );
+}
+
+/** One vector of whole numbers, as 1,0,0 or a list, or several, with / between or as a list of lists. */
+export function vectors(examples: string): ValueType<number | readonly number[] | readonly (readonly number[])[]> {
+  const components = splitAt(/\s*[,x×]\s*|\s+/);
+  const vector = z.preprocess(
+    (value) => components(typeof value === 'string' ? value.trim().replace(/^[[(]|[)\]]$/g, '') : value),
+    z.array(integer(-MAX_EXTENT, MAX_EXTENT).schema).min(1),
+  );
+  const isOne = (value: unknown): boolean =>
+    Array.isArray(value) && value.every((entry) => !Array.isArray(entry) && /^[-−]?\d+$/.test(String(entry)));
+  const split = (value: unknown): unknown[] => (isOne(value) ? [value] : splitAt(/\//)(value));
+  return listOf({ schema: vector, expects: '' }, split, `whole numbers such as ${examples}`);
 }
 
 export function orAuto<T>(item: ValueType<T>): ValueType<T | 'auto'> {

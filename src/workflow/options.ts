@@ -3,14 +3,16 @@
  * file. Defaults are applied where an option is used; the help text names them.
  */
 import { COARSEST_METHODS } from '../multigrid/settings.js';
-import type { ValueType } from './option-types.js';
+import { AMG_OPTIONS } from './amg-options.js';
+import { LSQ_OPTIONS } from './lsq-options.js';
+import { GAUGE_FIXING_OPTIONS, GAUGE_OPTIONS, LINK_SMEARING_OPTIONS } from './observables/gauge-options.js';
+import { HADRON_OPTIONS } from './observables/hadron-options.js';
+import { ESTIMATOR_OPTIONS, TRACE_OPTIONS } from './observables/trace-options.js';
+import type { Option, ValueType } from './option-types.js';
+import { option } from './option-types.js';
 import * as type from './option-types.js';
 
-export type Option<T> = ValueType<T> & { readonly help: string };
-
-function option<T>(valueType: ValueType<T>, help: string): Option<T> {
-  return { ...valueType, help };
-}
+export type { Option };
 
 const MACHINE = {
   backend: option(
@@ -136,7 +138,7 @@ const BOUNDARY = {
   boundary: option(type.choice('antiperiodic', 'periodic'), 'of the fermions in time (default antiperiodic)'),
 };
 
-const FERMION = { ...QUARK, ...TWIST, ...BOUNDARY, ...SOLVER_OPTIONS, ...SEED };
+export const FERMION_OPTIONS = { ...QUARK, ...TWIST, ...BOUNDARY, ...SOLVER_OPTIONS, ...SEED };
 
 const PSEUDOFERMION = {
   ...QUARK,
@@ -190,14 +192,6 @@ const SEA = {
   ...MULTIGRID_OPTIONS,
 };
 
-const ESTIMATOR = {
-  method: option(type.choice('mlmc', 'hutchinson', 'exact'), 'the trace estimator (default mlmc)'),
-  gamma: option(type.choice('identity', 'gamma5'), 'Γ in tr Γ D⁻¹ (default identity)'),
-  accuracy: option(type.positive, 'stop at this relative error'),
-  error: option(type.positive, 'stop at this absolute error (default, with no --accuracy: 3e-4 times the size of D)'),
-  maxSamples: option(type.integer(20), 'give up after this many samples on one level (default 100000)'),
-};
-
 const SOURCES = {
   source: option(type.choice('point', 'noise'), 'the right-hand sides (default point)'),
   columns: option(type.integer(1), 'how many right-hand sides (default 1)'),
@@ -227,30 +221,40 @@ const BENCH = {
 const TUNE = {
   ...MACHINE,
   ...INPUT,
-  ...FERMION,
+  ...FERMION_OPTIONS,
   columns: option(type.integer(1), "the solves that will share a set-up (default: a propagator's)"),
   maxTime: option(type.duration, 'stop searching before this much time has passed'),
   out: option(type.path, 'a file for the run-file section'),
   force: OUTPUT.force,
 };
 
-/** What one entry of a run file's `measure` list may set. */
-export const MEASUREMENT_OPTIONS = { ...FERMION, ...ESTIMATOR };
+/** Those of all observables. No two families may give one name two meanings. */
+export const MEASUREMENT_OPTIONS = { ...FERMION_OPTIONS, ...HADRON_OPTIONS, ...GAUGE_OPTIONS, ...TRACE_OPTIONS };
+
+export const CUSTOM_OPTIONS = { ...MACHINE, ...INPUT, ...FERMION_OPTIONS };
+
+const MORE_QUARKS = {
+  moreMasses: option(type.sequence(type.anyNumber), 'measure: further masses on the same set-up, as in 0.1/0.2'),
+  moreKappas: option(type.sequence(type.positive), 'measure: further hopping parameters on the same set-up'),
+  moreMus: option(type.sequence(type.anyNumber), 'measure: further twisted masses on the same set-up'),
+};
 
 export const COMMAND_OPTIONS = {
   run: { ...GENERATE, ...SEA, ...MEASUREMENT_OPTIONS },
   generate: { ...GENERATE, ...SEA },
   inspect: { ...MACHINE, ...INPUT },
-  convert: { ...MACHINE, ...INPUT, ...OUTPUT },
-  solve: { ...MACHINE, ...INPUT, ...FERMION, ...SOURCES },
-  measure: { ...MACHINE, ...INPUT, ...FERMION },
-  trace: { ...MACHINE, ...INPUT, ...MEASUREMENT_OPTIONS },
+  convert: { ...MACHINE, ...INPUT, ...OUTPUT, ...LINK_SMEARING_OPTIONS, ...GAUGE_FIXING_OPTIONS },
+  solve: { ...MACHINE, ...INPUT, ...FERMION_OPTIONS, ...SOURCES },
+  measure: { ...MACHINE, ...INPUT, ...MEASUREMENT_OPTIONS, ...MORE_QUARKS },
+  trace: { ...MACHINE, ...INPUT, ...FERMION_OPTIONS, ...ESTIMATOR_OPTIONS },
   tune: TUNE,
+  lsq: { ...LSQ_OPTIONS, ...SEED, ...MACHINE },
+  amg: AMG_OPTIONS,
   bench: BENCH,
   doctor: MACHINE,
 };
 
-export const ALL_OPTIONS = { ...BENCH, ...COMMAND_OPTIONS.run, ...SOURCES, ...OUTPUT };
+export const ALL_OPTIONS = { ...BENCH, ...SOURCES, ...COMMAND_OPTIONS.run, ...MORE_QUARKS, ...OUTPUT };
 
 export type OptionTable = Record<string, Option<unknown>>;
 export type ValuesOf<Table> = { readonly [K in keyof Table]?: Table[K] extends Option<infer T> ? T : never };
@@ -258,5 +262,5 @@ export type CommandName = keyof typeof COMMAND_OPTIONS;
 export type OptionsOf<Command extends CommandName> = ValuesOf<(typeof COMMAND_OPTIONS)[Command]>;
 export type MachineOptions = ValuesOf<typeof MACHINE>;
 export type InputOptions = ValuesOf<typeof INPUT>;
-export type FermionOptions = ValuesOf<typeof FERMION>;
+export type FermionOptions = ValuesOf<typeof FERMION_OPTIONS>;
 export type MeasurementOptions = ValuesOf<typeof MEASUREMENT_OPTIONS>;

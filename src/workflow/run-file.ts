@@ -9,10 +9,10 @@ import { InputError } from '../errors.js';
 import { requireKnownVersion } from '../io/format.js';
 import { readText } from '../io/text.js';
 import type { ObservableName } from './measurements.js';
-import { observableNamed } from './measurements.js';
+import { observableNamed, OBSERVABLES } from './measurements.js';
 import { plainPath, STARTS } from './option-types.js';
 import type { MeasurementOptions, OptionTable, ValuesOf } from './options.js';
-import { ALL_OPTIONS, MEASUREMENT_OPTIONS, TERM_OPTIONS } from './options.js';
+import { ALL_OPTIONS, TERM_OPTIONS } from './options.js';
 import type { Entry } from './parse-options.js';
 import { parseOptions, sameKey } from './parse-options.js';
 import { termKindNamed } from './sea.js';
@@ -105,7 +105,11 @@ class Source {
     const label = `${this.placeOf(key)}: ${name.slice(0, 80)}`;
     // A section is passed on as such, so that an unknown key is named as unknown.
     if (isMap(node)) return { key: name, label, value: { nested: 'section' } };
-    return { key: name, label, value: isSeq(node) ? node.items.map((item) => this.text(item)) : this.text(node) };
+    const item = (part: unknown): string | string[] => {
+      const inner = this.resolved(part);
+      return isSeq(inner) ? inner.items.map((leaf) => this.text(leaf)) : this.text(part);
+    };
+    return { key: name, label, value: isSeq(node) ? node.items.map(item) : this.text(node) };
   }
 }
 
@@ -134,7 +138,7 @@ function readSections<Name extends string, Table extends OptionTable>(
         name,
         parseOptions(
           tableOf(name),
-          source.pairs(section).map((pair) => source.entry(pair)),
+          source.pairs(section).map((pair) => withResolvedPath(source, source.entry(pair))),
         ),
       ];
     });
@@ -181,7 +185,7 @@ export function readRunFile(path: string): RunFile {
     changes: named('changes').flatMap((pair) => source.entry(pair).value as string[]),
     options: parseOptions(ALL_OPTIONS, entries, ['measure']),
     measure: named('measure')
-      .flatMap(({ value }) => readSections(source, value, observableNamed, () => MEASUREMENT_OPTIONS))
+      .flatMap(({ value }) => readSections(source, value, observableNamed, (name) => OBSERVABLES[name].options))
       .map(([observable, options]) => ({ observable, options })),
   };
 }
