@@ -19,7 +19,6 @@ type FixingOptions = ValuesOf<typeof GAUGE_FIXING_OPTIONS>;
 export type SmearingParameters = SmearingOptions & Required<Pick<SmearingOptions, 'linkSmearing'>>;
 export type FixingParameters = Required<FixingOptions>;
 
-const DEFAULT_WEIGHT = { ape: 0.5, stout: 0.1 };
 /** Rounding leaves θ at about 1e-30. */
 const LEAST_THETA = 1e-26;
 
@@ -50,7 +49,9 @@ export function smearingParameters(
   if (smearedLinks === 'spatial' && extents.length === 2)
     throw new InputError('two dimensions have no spatial staples to smear with; use --smeared-links all');
   requireRoomForLinks('link smearing', extents, 4);
-  const { linkSmearingSteps = 10, linkSmearingWeight = DEFAULT_WEIGHT[linkSmearing] } = options;
+  // In two dimensions α = 0.5 would leave the roughest mode undamped.
+  const defaultWeight = { ape: extents.length === 4 ? 0.5 : 0.25, stout: 0.1 }[linkSmearing];
+  const { linkSmearingSteps = 10, linkSmearingWeight = defaultWeight } = options;
   return { linkSmearing, linkSmearingSteps, linkSmearingWeight, smearedLinks };
 }
 

@@ -49,7 +49,7 @@ describe.skipIf(withoutSharedData)("the flow of MILC's sample field", () => {
   }
 
   // The file's 32-bit links are unitary to 1e-7 only, and the reader puts them back on the group. That decides the
-  // rounding of three entries, such as E_s = 1.030935012 or 1.030934998, so both readings are held against the table.
+  // rounding of four entries, such as E_s = 1.030935012 or 1.030934998, so both readings are held against the table.
   it.each(Object.keys(TABLES))('has every printed digit of the %s flow', async (action) => {
     const bytes = readFileSync(file);
     const links = Float64Array.from({ length: 512 * 72 }, (_, k) => bytes.readFloatBE(96 + 4 * k));

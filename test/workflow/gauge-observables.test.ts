@@ -51,7 +51,7 @@ describe.each(named(SMALL_LATTICES))('gauge observables on $name', ({ name, exte
 
   it('are taken on the links that the smearing options describe', async () => {
     const path = await save(file(`${name}-smeared.h5`), plain);
-    const smooth = plainSmearingStep(plain, 'ape', 0.5, extents.length);
+    const smooth = plainSmearingStep(plain, 'ape', extents.length === 4 ? 0.5 : 0.25, extents.length);
     const loops = await valueOf('plaquette', path, { linkSmearing: 'ape', linkSmearingSteps: 1 });
     expectClose([loops.plaquette, loops.rectangle], [plainPlaquette(smooth), plainRectangle(smooth)]);
     expectClose(loops.temporalPlaquette, plainWilsonLoop(smooth, 1, 1));

@@ -8,7 +8,10 @@ export const LINK_SMEARING_OPTIONS = {
     'none, ape or stout (default none; for Wilson loops in four dimensions ape)',
   ),
   linkSmearingSteps: option(type.integer(1, 1e5), 'the steps of link smearing (default 10)'),
-  linkSmearingWeight: option(type.fraction, 'α of ape (default 0.5) or ρ of stout (default 0.1)'),
+  linkSmearingWeight: option(
+    type.fraction,
+    'α of ape (default 0.5, or 0.25 in two dimensions) or ρ of stout (default 0.1)',
+  ),
   smearedLinks: option(type.choice('all', 'spatial'), 'all (default), or spatial (default for Wilson loops)'),
 };
 
