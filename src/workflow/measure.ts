@@ -118,13 +118,22 @@ function sharedValues(): Tools['shared'] {
   };
 }
 
+/** What holds for one configuration usually holds for all, and is said once. */
+function withoutRepeats(warn: Tools['warn']): Tools['warn'] {
+  const said = new Set<string>();
+  return (message) => {
+    if (!said.has(message)) warn(message);
+    said.add(message);
+  };
+}
+
 export async function measureAll(
   members: readonly Member[],
   all: readonly Series[],
   job: Job,
   store?: MeasurementStore,
 ): Promise<void> {
-  const [progress, total, { warn }] = [job.progress('measuring'), members.length * all.length, job];
+  const [progress, total, warn] = [job.progress('measuring'), members.length * all.length, withoutRepeats(job.warn)];
   for (const [k, member] of members.entries()) {
     const { file, update } = member;
     const configuration = await member.read(

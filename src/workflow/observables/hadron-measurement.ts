@@ -6,6 +6,7 @@ import { FERMION_OPTIONS } from '../options.js';
 import type { SolveStatistics } from '../solve-statistics.js';
 import { combinedStatistics } from '../solve-statistics.js';
 import type { Tools } from './definition.js';
+import { smearingOf, sourceShape } from './hadron-parameters.js';
 import type { MesonsValue, NucleonParameters, NucleonValue, PionValue } from './hadron-values.js';
 import { meanOf } from './nested-numbers.js';
 import type { QuarkParameters, SolvedPropagator } from './propagators.js';
@@ -31,9 +32,9 @@ const isHadron = (entry: Tools['pending'][number]): entry is Wanted =>
   ['pion', 'mesons', 'nucleon'].includes(entry.observable);
 
 function propagatorKey(parameters: QuarkParameters): string {
-  const { source, positions, randomOrigin, gaussian, propagators } = parameters;
+  const { positions, randomOrigin, propagators } = parameters;
   const quark = Object.keys(FERMION_OPTIONS).map((key) => ({ ...parameters })[key]);
-  return JSON.stringify([quark, source, positions, randomOrigin, source === 'gaussian' && gaussian, propagators]);
+  return JSON.stringify([quark, sourceShape(parameters), positions, randomOrigin, propagators]);
 }
 
 const atRest = (position: readonly number[]): number[][] => [position.slice(1).fill(0)];
@@ -102,7 +103,7 @@ function companions({ pending }: Tools, own: Wanted): Wanted[] {
     ({ parameters }) => propagatorKey(parameters) === propagatorKey(own.parameters),
   );
   const smeared = alike.filter(({ parameters }) => parameters.sink === 'gaussian');
-  const smearing = ({ parameters }: Wanted): string => JSON.stringify(parameters.gaussian);
+  const smearing = ({ parameters }: Wanted): string => JSON.stringify(smearingOf(parameters));
   return [
     ...alike.filter((wanted) => !smeared.includes(wanted)),
     ...smeared.filter((wanted) => smearing(wanted) === smearing(smeared[0])),

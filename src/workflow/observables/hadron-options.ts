@@ -1,6 +1,7 @@
 /** The options of hadrons.ts. They stand apart since options.ts, which that file needs, joins them to the rest. */
 import { option } from '../option-types.js';
 import * as type from '../option-types.js';
+import { GAUGE_FIXING_OPTIONS } from './gauge-options.js';
 
 export const SOURCE_OPTIONS = {
   source: option(type.choice('point', 'gaussian', 'wall', 'noise'), 'hadrons: the kind of source (default point)'),
@@ -16,6 +17,8 @@ export const SOURCE_OPTIONS = {
     type.integer(0, 1000),
     'gaussian sources and sinks: steps of spatial APE smearing of their links (default 10)',
   ),
+  gaugeTol: GAUGE_FIXING_OPTIONS.gaugeTol,
+  gaugeSweeps: GAUGE_FIXING_OPTIONS.gaugeSweeps,
   propagators: option(type.path, 'hadrons: a folder to load propagators from, and to save new ones in'),
 };
 

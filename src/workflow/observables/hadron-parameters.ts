@@ -5,6 +5,7 @@ import { groupIn } from '../../gauge/group.js';
 import { formatExtents } from '../../lattice/geometry.js';
 import type { Momenta } from '../../observables/hadrons.js';
 import { fermionParameters } from '../inverter.js';
+import { fixingParameters } from '../link-transforms.js';
 import type { MeasurementOptions } from '../options.js';
 import type { MomentumParameters, NucleonParameters, SourceKind, SourceParameters } from './hadron-values.js';
 
@@ -43,16 +44,28 @@ function positionsOf({ source = 'point', position, sources = 1 }: MeasurementOpt
 /** `propagators` are those that are held at once. */
 export function sourceParameters(options: MeasurementOptions, extents: Extents, propagators = 1): SourceParameters {
   const { source = 'point', sink = 'point', randomOrigin, propagators: folder } = options;
-  const { gaussianSteps: steps = 20, gaussianAlpha: alpha = 0.25, gaussianLinkSteps: linkSteps = 10 } = options;
+  const { gaussianSteps = 20, gaussianAlpha = 0.25, gaussianLinkSteps = 10 } = options;
   fermionParameters(options, extents, propagators * extents.length * groupIn(extents.length).colours);
+  const fixing = source === 'wall' ? fixingParameters(options, extents) : undefined;
   return {
     source,
     positions: positionsOf(options, extents),
     ...(randomOrigin && { randomOrigin }),
     sink,
-    ...([source, sink].includes('gaussian') && { gaussian: { steps, alpha, linkSteps } }),
+    ...([source, sink].includes('gaussian') && { gaussianSteps, gaussianAlpha, gaussianLinkSteps }),
+    ...(fixing && { gaugeTol: fixing.gaugeTol, gaugeSweeps: fixing.gaugeSweeps }),
     ...(folder !== undefined && { propagators: folder }),
   };
+}
+
+export function smearingOf({ gaussianSteps, gaussianAlpha, gaussianLinkSteps }: SourceParameters): object {
+  return { gaussianSteps, gaussianAlpha, gaussianLinkSteps };
+}
+
+/** What decides the propagators from a source, besides the quark and the position. */
+export function sourceShape(parameters: SourceParameters): object {
+  const { source, gaugeTol } = parameters;
+  return { source, gaugeTol, ...(source === 'gaussian' && smearingOf(parameters)) };
 }
 
 function momentaOf({ source = 'point', momenta }: MeasurementOptions, extents: Extents): Momenta {

@@ -13,7 +13,12 @@ export interface SourceParameters {
   readonly randomOrigin?: true;
   readonly sink: 'point' | 'gaussian';
   /** Only with a Gaussian source or sink. */
-  readonly gaussian?: { readonly steps: number; readonly alpha: number; readonly linkSteps: number };
+  readonly gaussianSteps?: number;
+  readonly gaussianAlpha?: number;
+  readonly gaussianLinkSteps?: number;
+  /** Only with a wall source. */
+  readonly gaugeTol?: number;
+  readonly gaugeSweeps?: number;
   readonly propagators?: string;
 }
 

@@ -18,7 +18,16 @@ import type { Estimates } from './nested-numbers.js';
 import { estimatesOf } from './nested-numbers.js';
 import { Propagators } from './propagators.js';
 
-const DEFINING_SOURCE = ['source', 'positions', 'randomOrigin', 'sink', 'gaussian'] as const;
+const DEFINING_SOURCE = [
+  'source',
+  'positions',
+  'randomOrigin',
+  'sink',
+  'gaussianSteps',
+  'gaussianAlpha',
+  'gaussianLinkSteps',
+  'gaugeTol',
+] as const;
 
 const isStochastic = ({ source, randomOrigin }: SourceParameters): boolean =>
   source === 'noise' || randomOrigin === true;

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join, parse } from 'node:path';
 import { lazy, pool } from '../../collections.js';
 import { makeFolder } from '../../folders.js';
-import { fixGauge } from '../../gauge/gauge-fixing.js';
+import { groupOf } from '../../gauge/gauge-field.js';
 import { smearLinks } from '../../gauge/smearing.js';
 import { removeUnfinished, writeFailure } from '../../io/files.js';
 import { readPropagator, writePropagator } from '../../io/propagator-file.js';
@@ -16,10 +16,12 @@ import { gaussianColumns, noiseColumns, pointColumns, wallColumns } from '../../
 import type { ReportProgress } from '../../progress.js';
 import { VERSION } from '../../version.js';
 import type { BatchSolver, FermionParameters, Inverter } from '../inverter.js';
+import { fixingParameters, gaugeFixed } from '../link-transforms.js';
 import { keyOf } from '../measurement-store.js';
 import type { SolveStatistics } from '../solve-statistics.js';
 import { statisticsOf } from '../solve-statistics.js';
 import type { Tools } from './definition.js';
+import { sourceShape } from './hadron-parameters.js';
 import type { SourceParameters } from './hadron-values.js';
 
 export type QuarkParameters = FermionParameters & SourceParameters;
@@ -49,7 +51,7 @@ export class Propagators {
   }
 
   readonly smear = lazy((): Smear => {
-    const { steps = 0, alpha = 0, linkSteps = 0 } = this.parameters.gaussian ?? {};
+    const { gaussianSteps: steps = 0, gaussianAlpha: alpha = 0, gaussianLinkSteps: linkSteps = 0 } = this.parameters;
     const smearing = { method: 'ape', steps: linkSteps, weight: LINK_SMEARING_WEIGHT, links: 'spatial' } as const;
     const u = this.tools.shared(smearing, () => smearLinks(this.inverter.d.gaugeField, smearing));
     return gaussianSmearing(u, steps, alpha);
@@ -63,23 +65,25 @@ export class Propagators {
     return lattice.coordinates(lattice.translate(origin, positions[k]));
   }
 
-  private sourceAt(position: readonly number[], k: number): Columns {
+  private async sourceAt(position: readonly number[], k: number, progress: ReportProgress): Promise<Columns> {
     const { d, seed } = this.inverter;
     const [{ source }, time] = [this.parameters, position[position.length - 1]];
     if (source === 'point') return pointColumns(d.layout, position);
     if (source === 'gaussian') return gaussianColumns(d.layout, position, this.smear());
     if (source === 'noise') return noiseColumns(d.layout, time, seed.for('slice noise', time, k));
-    const fix = (): Field => fixGauge(d.gaugeField, { gauge: 'coulomb' }).transformation;
-    return wallColumns(this.tools.shared('the transformation to Coulomb gauge', fix), time);
+    const fixing = fixingParameters({ ...this.parameters, gauge: 'coulomb' }, d.layout.lattice.extents);
+    const fix = async (): Promise<Field> =>
+      (await gaugeFixed(d.gaugeField, fixing, () => progress(0, 1))).transformation;
+    return wallColumns(await this.tools.shared({ wall: fixing }, fix), time);
   }
 
   /** All that decides the propagator of source k. Not every format has a checksum, so two means identify the links. */
   private describe(position: readonly number[], k: number): object {
-    const { mass, csw, mu, boundary, tol, source, gaussian } = this.parameters;
+    const { mass, csw, mu, boundary, tol, source } = this.parameters;
     const { u, plaquette, linkTrace } = this.tools.configuration;
     return {
-      ...{ mass, csw, mu, boundary, tol, source, position },
-      ...(source === 'gaussian' && { gaussian }),
+      ...{ mass, csw, mu, boundary, tol, position },
+      ...sourceShape(this.parameters),
       ...(source === 'noise' && { noise: this.inverter.seed.for(k).words() }),
       lattice: u.layout.lattice.extents,
       plaquette: Number(plaquette.toFixed(10)),
@@ -87,7 +91,8 @@ export class Propagators {
     };
   }
 
-  private async solve(source: Columns, progress: ReportProgress): Promise<SolveStatistics> {
+  private async solve(position: readonly number[], k: number, progress: ReportProgress): Promise<SolveStatistics> {
+    const source = await this.sourceAt(position, k, progress);
     const { positions, propagators } = this.parameters;
     // A solver learns from its columns. Where some may be loaded instead, no propagator may depend on another.
     if (!this.solver || propagators !== undefined) this.solver = this.inverter.solver(source.count * positions.length);
@@ -99,9 +104,10 @@ export class Propagators {
 
   async from(k: number, progress: ReportProgress): Promise<SolvedPropagator> {
     const [position, folder] = [this.positionOf(k), this.parameters.propagators];
-    const source = this.sourceAt(position, k);
-    const found = { columns: this.fields(source.count), position };
-    if (folder === undefined) return { ...found, solves: await this.solve(source, progress), file: undefined };
+    const { layout } = this.inverter.d;
+    const colours = this.parameters.source === 'noise' ? 1 : groupOf(layout).colours;
+    const found = { columns: this.fields(layout.lattice.dimension * colours), position };
+    if (folder === undefined) return { ...found, solves: await this.solve(position, k, progress), file: undefined };
 
     const [description, { name, base }] = [this.describe(position, k), parse(this.tools.file)];
     const file = join(folder, `${keyOf(name, description, Object.keys(description))}.h5`);
@@ -118,8 +124,10 @@ export class Propagators {
       throw writeFailure(file, error);
     }
     // The last report is held back, since a stop there would lose a finished propagator.
-    const solves = await this.solve(source, async (done, total) => (done < total ? progress(done, total) : undefined));
-    const madeBy = { quarkgrid_version: VERSION, backend: this.inverter.d.layout.backend.name };
+    const solves = await this.solve(position, k, async (done, total) =>
+      done < total ? progress(done, total) : undefined,
+    );
+    const madeBy = { quarkgrid_version: VERSION, backend: layout.backend.name };
     await writePropagator(file, found.columns, { ...madeBy, parent: base, parameters, solves: JSON.stringify(solves) });
     await progress(1, 1);
     return { ...found, solves, file };
