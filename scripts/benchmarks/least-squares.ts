@@ -16,13 +16,14 @@ import { scipyPython } from '../../test/support/scipy.js';
 import { sharedProblem, withoutMatrices } from '../../test/support/shared-matrices.js';
 import { filled, median, withSolution } from '../validation/least-squares-support.js';
 import type { Figures } from './rounds.js';
-import { quarkgrid, report } from './rounds.js';
+import { figuresOf, quarkgrid, report } from './rounds.js';
 
 interface Problem {
   readonly a: Matrix;
   readonly b: { re: Float64Array };
 }
 
+const PROGRAM = join(import.meta.dirname, '../../dist/cli/main.js');
 const uniform = seedrandom.xor4096('benchmarks').double;
 const normal = (): number => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform());
 
@@ -204,12 +205,11 @@ export const LEAST_SQUARES_BENCHMARKS: Record<string, () => void> = {
         writeMatrix(path('b.npy'), shaped(a.rows, 1, b));
         report(`Matrix Market and LSQR, ${entries} entries, 1 thread`, 3, () => {
           const reading = timed(1, () => readMatrix(path('a.mtx')));
-          const solved = quarkgrid(
-            `lsq --method lsqr --threads 1 --force --out`,
-            path('x.npy'),
-            path('a.mtx'),
-            path('b.npy'),
-          );
+          // A direct child would inherit this process's peak memory.
+          const solved = figuresOf('sh', [
+            ...['-c', '"$@"; exit', 'sh', process.execPath, PROGRAM, 'lsq', path('a.mtx'), path('b.npy')],
+            ...['--method', 'lsqr', '--threads', 1, '--force', '--out', path('x.npy'), '--json'],
+          ]);
           return {
             'read MB/s': statSync(path('a.mtx')).size / 1e6 / reading.seconds,
             'ns for an entry and a step': (1e9 * solved.seconds) / entries / solved.iterations,

@@ -64,9 +64,30 @@ export function adjoint<M extends Matrix>(a: M): M {
   return conjugateInPlace(transpose(a));
 }
 
-function hasSortedRows({ rows, rowStart, columnIndex }: SparseMatrix): boolean {
+/** Insertion would take too long in a longer row. */
+const MAX_INSERTION_LENGTH = 100;
+
+/** Sorts each row by column, in place. Gives up, and returns false, at a long row that is out of order. */
+function sortShortRows({ rows, rowStart, columnIndex, re, im }: SparseMatrix): boolean {
   for (let i = 0; i < rows; i++) {
-    for (let k = rowStart[i] + 1; k < rowStart[i + 1]; k++) if (columnIndex[k] < columnIndex[k - 1]) return false;
+    const first = rowStart[i];
+    const end = rowStart[i + 1];
+    for (let k = first + 1; k < end; k++) {
+      const j = columnIndex[k];
+      if (j >= columnIndex[k - 1]) continue;
+      if (end - first > MAX_INSERTION_LENGTH) return false;
+      const real = re[k];
+      const imaginary = im ? im[k] : 0;
+      let at = k;
+      for (; at > first && columnIndex[at - 1] > j; at--) {
+        columnIndex[at] = columnIndex[at - 1];
+        re[at] = re[at - 1];
+        if (im) im[at] = im[at - 1];
+      }
+      columnIndex[at] = j;
+      re[at] = real;
+      if (im) im[at] = imaginary;
+    }
   }
   return true;
 }
@@ -113,7 +134,7 @@ export function fromTriplets(rows: number, columns: number, triplets: Triplets):
     throw new InputError(`entry ${k} lies at (${i}, ${j}), outside the ${rows} × ${columns} matrix; count from 0`);
   }
   const a = inRows(rows, columns, triplets);
-  return merged(hasSortedRows(a) ? a : transpose(transpose(a)));
+  return merged(sortShortRows(a) ? a : transpose(transpose(a)));
 }
 
 export function diagonalMatrix({ re, im }: Vector): SparseMatrix {

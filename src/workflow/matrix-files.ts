@@ -5,7 +5,7 @@ import { assign, denseTranspose, isComplex, rowOf, zeroMatrix } from '../dense/a
 import { tabulate } from '../collections.js';
 import { InputError } from '../errors.js';
 import { removeUnfinished, withDescriptor, withInputFile, writeAtomically } from '../io/files.js';
-import { formatMatrix, maxFileBytes, parseMatrix } from '../sparse/formats/any-format.js';
+import { formatMatrix, parseFile } from '../sparse/formats/any-format.js';
 import type { TableOptions } from '../sparse/formats/table.js';
 import type { Matrix } from '../sparse/matrix.js';
 import { toDense } from '../sparse/matrix.js';
@@ -16,29 +16,19 @@ export { requireFreeName };
 
 export type ReadMatrixOptions = Omit<TableOptions, 'strict' | 'expectedRows'>;
 
-/** One call of the system reads less than 2 GiB. */
-const PIECE_BYTES = 2 ** 30;
-
-function bytesOf(path: string): Buffer {
-  return withInputFile(path, (file) => {
-    if (file.size > maxFileBytes()) {
-      throw new InputError(`${path} has ${file.size} bytes, and at most ${maxFileBytes()} can be read; check the file`);
-    }
-    const bytes = Buffer.allocUnsafeSlow(file.size);
-    for (let at = 0; at < file.size; at += PIECE_BYTES) file.readInto(bytes.subarray(at, at + PIECE_BYTES), at);
-    return bytes;
-  });
+function parsed(path: string, options: TableOptions): Matrix {
+  return withInputFile(path, (file) => parseFile(file, path, options));
 }
 
 /** Reads Matrix Market, .npy, CSV or plain columns, compressed with gzip or not. Coordinate files give a sparse matrix. */
 export function readMatrix(path: string, options: ReadMatrixOptions = {}): Matrix {
   const { onWarning = process.emitWarning.bind(process) } = options;
-  return parseMatrix(bytesOf(path), path, { ...options, onWarning });
+  return parsed(path, { ...options, onWarning });
 }
 
 /** The columns of a file, which must have one entry for each of `length` things, such as "rows of A.mtx". One row counts as a column. */
 export function readVectors(path: string, length: number, things: string, options: ReadMatrixOptions = {}): Vector[] {
-  const stored = parseMatrix(bytesOf(path), path, { ...options, strict: true, expectedRows: length });
+  const stored = parsed(path, { ...options, strict: true, expectedRows: length });
   const { rows, columns } = stored;
   if (columns === 0 || (rows !== length && !(rows === 1 && columns === length))) {
     const hint = rows === length + 1 ? ', and remove any heading that is a number' : '';

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { parseMatrix } from '../../src/sparse/formats/any-format.js';
+import { parseFile, parseMatrix } from '../../src/sparse/formats/any-format.js';
 import { toDense, toSparse } from '../../src/sparse/matrix.js';
 import { readMatrix, readVectors, writeMatrix } from '../../src/workflow/matrix-files.js';
 import { refusal, scratch } from '../support/cli.js';
@@ -58,6 +58,21 @@ describe('Matrix Market', () => {
     [gzipSync(market('array real general', '1 1', '5')).subarray(0, 30), /damaged: gzip/],
   ])('refuses case %#', (content, message) => {
     expect(() => rowsIn(content, 'a.mtx')).toThrow(expect.objectContaining(refusal(message)));
+  });
+
+  test.each(['\n', '\r\n'])('reads alike wherever the pieces of a file end (%j)', (end) => {
+    const lines = ['% a comment that is longer than a piece', '3 2 3', '', '3 2 1e1', '% c', '1 2 -4', ' 3 1 0.5 '];
+    const text = market('coordinate real general', ...lines).replaceAll('\n', end);
+    const read = (content, pieceBytes) => {
+      const file = { size: content.length, readInto: (buffer, at) => Buffer.from(content).copy(buffer, 0, at) };
+      return [...toDense(parseFile(file, 'a', {}, pieceBytes)).re];
+    };
+    for (let pieceBytes = 1; pieceBytes < text.length; pieceBytes++) {
+      for (const content of [text, text.trim(), `${text}${end}\x1a`])
+        expect(read(content, pieceBytes)).toEqual([0, -4, 0, 0, 0.5, 10]);
+      expect(() => read(text.replace('-4', 'x'), pieceBytes)).toThrow(/line 7: "x"/);
+      expect(() => read(text.replace('3 2 3', '3 2 4'), pieceBytes)).toThrow(/line 8: the file ends after 3 of the 4/);
+    }
   });
 
   test('rounds every number as JavaScript does', () => {

@@ -19,6 +19,17 @@ test('triplets are sorted and added up, and zeros are dropped', () => {
     [0, 2],
     [3, 7],
   ]);
+  for (const length of [9, 200]) {
+    const column = Array.from({ length }, (_, k) => (7 * k) % length);
+    const row = fromTriplets(1, length, {
+      row: column.map(() => 0),
+      column,
+      re: column,
+      im: column.map((j) => -1 - j),
+    });
+    const sorted = column.map((_, j) => j);
+    expect([[...row.columnIndex], [...row.re], [...row.im]]).toEqual([sorted, sorted, sorted.map((j) => -1 - j)]);
+  }
   expect([...diagonalOf(a).re]).toEqual([3, 0, 0]);
   expect(() => fromTriplets(2, 2, { row: [2], column: [0], re: [1] })).toThrow(/outside the 2 × 2 matrix/);
 });

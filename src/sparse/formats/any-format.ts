@@ -7,6 +7,7 @@ import { toDense } from '../matrix.js';
 import { memoryBytes } from '../memory.js';
 import { hasBanner, matrixMarketLines, readMatrixMarket } from './matrix-market.js';
 import { NPY_MAGIC, npyBytes, readNpy } from './npy.js';
+import type { Pieces } from './scanner.js';
 import { Scanner } from './scanner.js';
 import type { TableOptions } from './table.js';
 import { readTable, tableLines } from './table.js';
@@ -27,7 +28,7 @@ const FOREIGN: [RegExp, string][] = [
   [/^(BZh\d|\xfd7zXZ|\x28\xb5\x2f\xfd)/, 'is compressed, but not with gzip; unpack it first'],
 ];
 
-export function maxFileBytes(): number {
+function maxFileBytes(): number {
   return Math.min(constants.MAX_LENGTH, Math.floor(memoryBytes() / 2));
 }
 
@@ -78,6 +79,51 @@ export function parseMatrix(stored: Buffer, name: string, options: TableOptions 
     );
   }
   return readTable(new Scanner(text, name), options);
+}
+
+export interface ByteSource {
+  readonly size: number;
+  readInto(buffer: Buffer, at: number): void;
+}
+
+/** One call of the system reads less than 2 GiB. */
+const MAX_READ_BYTES = 2 ** 30;
+const PIECE_BYTES = 2 ** 20;
+
+function readInto(buffer: Buffer, file: ByteSource, from: number): Buffer {
+  for (let at = 0; at < buffer.length; at += MAX_READ_BYTES)
+    file.readInto(buffer.subarray(at, at + MAX_READ_BYTES), from + at);
+  return buffer;
+}
+
+function piecesOf(file: ByteSource, name: string, pieceBytes: number): Pieces {
+  let room = Buffer.allocUnsafeSlow(pieceBytes);
+  const pieces = {
+    remainingBytes: file.size,
+    next(): Buffer {
+      const bytes = readInto(room.subarray(0, pieces.remainingBytes), file, file.size - pieces.remainingBytes);
+      const isLast = bytes.length === pieces.remainingBytes;
+      const end = isLast ? bytes.length : bytes.lastIndexOf('\n') + 1;
+      pieces.remainingBytes -= end;
+      if (end > 0) return bytes.subarray(0, isLast && bytes.at(-1) === END_OF_FILE_MARK ? -1 : end);
+      if (2 * room.length > maxFileBytes()) throw new InputError(`${name} has a line that never ends; check the file`);
+      room = Buffer.allocUnsafeSlow(2 * room.length);
+      return pieces.next();
+    },
+  };
+  return pieces;
+}
+
+/** Plain Matrix Market is read piece by piece, which saves the time and memory of holding all its text. */
+export function parseFile(file: ByteSource, name: string, options: TableOptions, pieceBytes = PIECE_BYTES): Matrix {
+  const head = readInto(Buffer.alloc(Math.min(file.size, HEAD_BYTES)), file, 0).toString('latin1');
+  if (file.size > pieceBytes && /^%%matrixmarket [^\0]*\n/i.test(head)) {
+    return readMatrixMarket(new Scanner(Buffer.alloc(0), name, piecesOf(file, name, pieceBytes)));
+  }
+  if (file.size > maxFileBytes()) {
+    throw new InputError(`${name} has ${file.size} bytes, and at most ${maxFileBytes()} can be read; check the file`);
+  }
+  return parseMatrix(readInto(Buffer.allocUnsafeSlow(file.size), file, 0), name, options);
 }
 
 function* inPieces(lines: Iterable<string>): Generator<Buffer> {

@@ -87,7 +87,7 @@ function nextOnLine(scanner: Scanner, what: string): number {
 }
 
 function readIndex(scanner: Scanner, what: string, size: number): number {
-  const index = nextOnLine(scanner, what);
+  const index = scanner.atLineEnd() ? nextOnLine(scanner, what) : scanner.index();
   if (index >= 1 && index <= size && Number.isInteger(index)) return index - 1;
   const cure = index === 0 ? 'Matrix Market counts from 1' : 'correct it, or the size line';
   throw scanner.error(`the ${what} ${index} is not a whole number from 1 to ${size}; ${cure}`);

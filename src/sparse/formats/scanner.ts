@@ -7,18 +7,27 @@ const [LETTER_D, LETTER_E] = Buffer.from('de');
 const LOWER_CASE = 0x20;
 /** A 16th digit could make the integer inexact. */
 const FULL_HEAD = 1e14;
+const INDEX_DIGITS = 9;
+
+/** The rest of a text, in pieces that end with whole lines. */
+export interface Pieces {
+  readonly remainingBytes: number;
+  /** It may overwrite the piece before. */
+  next(): Buffer;
+}
 
 export class Scanner {
   line = 1;
   private at = 0;
 
   constructor(
-    private readonly bytes: Buffer,
+    private bytes: Buffer,
     readonly name: string,
+    private readonly later?: Pieces,
   ) {}
 
   get remainingBytes(): number {
-    return this.bytes.length - this.at;
+    return this.bytes.length - this.at + (this.later?.remainingBytes ?? 0);
   }
 
   error(problem: string, line = this.line): InputError {
@@ -44,8 +53,15 @@ export class Scanner {
     this.line++;
   }
 
+  private refill(): void {
+    if (this.at < this.bytes.length || !this.later?.remainingBytes) return;
+    this.bytes = this.later.next();
+    this.at = 0;
+  }
+
   /** The rest of the line, after which it moves to the next. Nothing at the end of the text. */
   takeLine(): string | undefined {
+    this.refill();
     const from = this.at;
     if (from >= this.bytes.length) return undefined;
     this.skipLine();
@@ -54,9 +70,12 @@ export class Scanner {
 
   /** Moves past line ends and comments to the next word, and tells whether there is one. */
   findWord(): boolean {
-    while (this.atLineEnd()) {
-      if (this.at >= this.bytes.length - 1) return false;
+    for (this.refill(); this.atLineEnd(); this.refill()) {
+      const { at } = this;
       this.skipLine();
+      if (this.remainingBytes > 0) continue;
+      [this.at, this.line] = [at, this.line - 1];
+      return false;
     }
     return true;
   }
@@ -65,6 +84,18 @@ export class Scanner {
     const from = this.at;
     while (this.byteAt(this.at) > SPACE) this.at++;
     return this.bytes.toString('utf8', from, Math.max(this.at, from + 1));
+  }
+
+  /** Like `number`, and faster for the short whole numbers that indices are. */
+  index(): number {
+    const { bytes } = this;
+    let at = this.at;
+    let value = 0;
+    const end = Math.min(bytes.length, at + INDEX_DIGITS);
+    for (let digit; at < end && (digit = bytes[at] - ZERO) >>> 0 <= 9; at++) value = (10 * value + digit) | 0;
+    if (at === this.at || this.byteAt(at) > SPACE) return this.number();
+    this.at = at;
+    return value;
   }
 
   /** A finite number, which must begin here. */
