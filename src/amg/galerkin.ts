@@ -13,9 +13,9 @@ import { Real } from '../kernel/values.js';
 import { countWork } from '../krylov/work.js';
 import { accumulator } from '../sparse/accumulator.js';
 import { NULL_PIVOT } from '../sparse/lu.js';
-import type { SparseMatrix } from '../sparse/matrix.js';
 import { storedEntries } from '../sparse/matrix.js';
 import { productFlops } from '../sparse/products.js';
+import { takeVector } from '../sparse/recycling.js';
 import { above, eachEntry, either, larger, rowBuilder, serialKernel } from '../sparse/row-builder.js';
 import { entries } from '../sparse/traced.js';
 import type { Level, Parts, Transfer } from './parts.js';
@@ -41,8 +41,8 @@ const tripleKernel = memoize((backend: Backend, complex: boolean) => {
     'galerkin_product',
     backend,
     complex,
-    { r: matrix, a: matrix, p: matrix, fine: sums, coarse: sums, scales: entries(false), drop: real, shift: real },
-    (i, row, { r, a, p, fine, coarse, scales, drop, shift }) => {
+    { r: matrix, a: matrix, p: matrix, fine: sums, coarse: sums, scales: entries(false), diagonal: entries(complex), drop: real, shift: real },
+    (i, row, { r, a, p, fine, coarse, scales, diagonal, drop, shift }) => {
       const [ra, rap] = [fine(), coarse()];
       r(i, (left, k) => a(k, (middle, l) => ra.add(l, left.mul(middle))));
       rap.add(i, Cx.zero);
@@ -56,7 +56,8 @@ const tripleKernel = memoize((backend: Backend, complex: boolean) => {
             small.set(value.abs2().mul(drop.square()));
             const isNull = value.abs2().lessThan(scale.mul(NULL_PIVOT).square());
             const shifted = value.re.add(value.re.lessThan(0).select(shift.neg(), shift).mul(scale));
-            row.append(j, new Cx(isNull.select(scale, shifted), value.im));
+            diagonal.set(i, new Cx(isNull.select(scale, shifted), value.im));
+            row.append(j, diagonal.at(i));
           },
           () => {
             const noise = scale.mul(ROUND_OFF ** 2).mul(scales.at(j).re);
@@ -72,9 +73,9 @@ export function galerkinProduct(
   { backend, matrix: a, scales: fine }: Level,
   { restriction: r, interpolation: p }: Transfer,
   { dropTolerance: drop = 0, coarseShift: shift = 0 }: Parts,
-): { matrix: SparseMatrix; scales: Float64Array } {
+): Pick<Level, 'matrix' | 'diagonal' | 'scales'> {
   const [complex, { rows, columns }] = [isComplex(a), p];
-  const scales = new Float64Array(columns);
+  const [scales, diagonal] = [takeVector(backend, columns, false).re, takeVector(backend, columns, complex, 'unset')];
   scalesKernel(backend, complex)({ p, rows, columns, fine: { re: fine }, coarse: { re: scales } });
   const shape = { rows: columns, columns, entries: 1.5 * storedEntries(a) };
   const matrix = tripleKernel(backend, complex)(shape, {
@@ -84,9 +85,10 @@ export function galerkinProduct(
     fine: rows,
     coarse: columns,
     scales: { re: scales },
+    diagonal,
     drop,
     shift,
   });
   countWork((productFlops(a, complex) * (storedEntries(r) + storedEntries(p))) / rows);
-  return { matrix, scales };
+  return { matrix, diagonal, scales };
 }

@@ -14,16 +14,16 @@ import { memoize } from '../collections.js';
 import { isComplex } from '../dense/arrays.js';
 import type { Backend } from '../kernel/backend.js';
 import { Cx } from '../kernel/complex.js';
-import { intVariable, variable, when } from '../kernel/control.js';
+import { intVariable, loop, variable, when } from '../kernel/control.js';
 import { bundle, int } from '../kernel/parameters.js';
 import type { Flag } from '../kernel/values.js';
 import { Int, Real } from '../kernel/values.js';
 import { storedEntries } from '../sparse/matrix.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
+import { recycling, takeInts } from '../sparse/recycling.js';
 import type { Ints, Pattern, Row, Shape } from '../sparse/row-builder.js';
 import {
   above,
-  allocateInts,
   eachEntry,
   either,
   intArray,
@@ -31,10 +31,10 @@ import {
   numberVariable,
   rowBuilder,
   scratchRow,
+  serialKernel,
 } from '../sparse/row-builder.js';
 import { entries } from '../sparse/traced.js';
 import type { Interpolation, Level, Splitting } from './parts.js';
-import { coarseNumbers } from './parts.js';
 
 /** A sum whose square is below this share of its terms' has cancelled. */
 const CANCELLED = 1e-16;
@@ -53,15 +53,30 @@ export function interpolationRow(
   row.renumber((j) => numbers.at(j));
 }
 
+/** Gives each C point its number on the next level, and returns their count. */
+const numberingKernel = memoize((backend: Backend) =>
+  serialKernel('coarse_numbers', backend, { coarse: intArray, numbers: intArray, n: int }, ({ coarse, numbers, n }) => {
+    const count = intVariable(0);
+    loop(0, n, (i) => {
+      numbers.set(i, count.get());
+      count.set(count.get().add(coarse.at(i)));
+    });
+    return [count.get().toReal()];
+  }),
+);
+
 /** Runs a kernel made of `interpolationRow`. */
 export function buildInterpolation(
-  { matrix }: Level,
-  splitting: Splitting,
+  { backend, matrix }: Level,
+  { coarse }: Splitting,
   build: (shape: Shape, points: Record<'coarse' | 'numbers', Int32Array>) => SparseMatrix,
 ): SparseMatrix {
-  const { numbers, count } = coarseNumbers(splitting);
   const shape = { rows: matrix.rows, columns: matrix.rows, entries: 0.6 * storedEntries(matrix) };
-  return { ...build(shape, { coarse: splitting.coarse, numbers }), columns: count };
+  return recycling(backend, () => {
+    const numbers = takeInts(backend, matrix.rows, 'unset');
+    const [columns] = numberingKernel(backend)({ coarse, numbers, n: matrix.rows });
+    return { ...build(shape, { coarse, numbers }), columns };
+  });
 }
 
 interface Rule {
@@ -77,24 +92,34 @@ const isNegative = (entry: Cx, diagonal: Cx): Flag => above(entry.mul(diagonal.c
 
 /** The C columns of the matrix and of the strong graph: a small part of each row, and the one that its neighbours read. */
 const towardsCoarseKernels = memoize((backend: Backend, complex: boolean) => ({
+  /** Marks the rows that will be read: those of the F points on which other F points depend. */
+  mark: serialKernel(
+    'spread_points',
+    backend,
+    { graph: neighbours, coarse: intArray, isRead: intArray, n: int },
+    ({ graph, coarse, isRead, n }) =>
+      loop(0, n, (i) =>
+        when(coarse.isSet(i).not(), () => graph.visit(i, (k) => isRead.set(k, Int.of(1).sub(coarse.at(k))))),
+      ),
+  ),
   entries: rowBuilder(
     'entries_towards_coarse',
     backend,
     complex,
-    { a: eachEntry(complex), diagonal: entries(complex), coarse: intArray, negativeOnly: int },
-    (k, row, { a, diagonal, coarse, negativeOnly }) =>
-      a(k, (entry, l) =>
+    { a: eachEntry(complex), diagonal: entries(complex), coarse: intArray, isRead: intArray, negativeOnly: int },
+    (k, row, { a, diagonal, coarse, isRead, negativeOnly }) =>
+     when(isRead.isSet(k), () => a(k, (entry, l) =>
         when(coarse.isSet(l).and(negativeOnly.equals(0).or(isNegative(entry, diagonal.at(k)))), () =>
           row.append(l, entry),
         ),
-      ),
+      )),
   ),
   graph: rowBuilder(
     'strong_towards_coarse',
     backend,
     'pattern',
-    { strong: neighbours, coarse: intArray },
-    (k, row, { strong, coarse }) => strong.visit(k, (l) => when(coarse.isSet(l), () => row.append(l))),
+    { strong: neighbours, coarse: intArray, isRead: intArray },
+    (k, row, { strong, coarse, isRead }) => when(isRead.isSet(k), () => strong.visit(k, (l) => when(coarse.isSet(l), () => row.append(l)))),
   ),
 }));
 
@@ -202,11 +227,14 @@ function truncate(row: Row, most: Int, complex: boolean): Cx {
 function collapsed(rule: Rule, most = 0): Interpolation {
   return (level, strong, splitting) => {
     const { backend, matrix: a, diagonal, vectors } = level;
-    const [smooth, strongFor] = [rule.adaptive ? vectors[0] : diagonal, allocateInts(backend, a.rows)];
+    const smooth = rule.adaptive ? vectors[0] : diagonal;
     const [{ coarse }, filters] = [splitting, towardsCoarseKernels(backend, isComplex(a))];
     return buildInterpolation(level, splitting, (shape, points) => {
-      const towardsCoarse = filters.entries(shape, { a, diagonal, coarse, negativeOnly: rule.plusI ? 1 : 0 });
-      const strongCoarse = rule.reach === 2 ? filters.graph(shape, { strong, coarse }) : strong;
+      const [strongFor, isRead] = [takeInts(backend, a.rows), takeInts(backend, a.rows)];
+      if (rule.spread === 'all') isRead.fill(1);
+      else filters.mark({ graph: strong, coarse, isRead, n: a.rows });
+      const towardsCoarse = filters.entries(shape, { a, diagonal, coarse, isRead, negativeOnly: rule.plusI ? 1 : 0 });
+      const strongCoarse = rule.reach === 2 ? filters.graph(shape, { strong, coarse, isRead }) : strong;
       const graphs = { strong, towardsCoarse, strongCoarse, points, strongFor };
       const weigh = collapseKernel(backend, isComplex(a), rule.plusI && level.hermitian, rule);
       return weigh(shape, { ...graphs, a, diagonal, smooth, scratch: a.rows, most });
@@ -271,7 +299,7 @@ export function onePointInterpolation(): Interpolation {
         a,
         strong,
         points,
-        strongFor: allocateInts(backend, a.rows),
+        strongFor: takeInts(backend, a.rows),
         size,
       }),
     );

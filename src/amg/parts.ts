@@ -88,7 +88,7 @@ export interface Parts {
   readonly dropTolerance?: number | undefined;
   /** Each coarse diagonal entry grows by this share of its scale. */
   readonly coarseShift?: number | undefined;
-  /** Set where all parts are the library's own, whose results need no check. */
+  /** Set where all parts are the library's own, whose results need no check and which keep no arrays. */
   readonly trusted?: boolean;
   readonly testVectors?: TestVectors | undefined;
   readonly scaling?: ((level: Level) => SparseMatrix | undefined) | undefined;
@@ -104,17 +104,6 @@ export function pointsMarked({ coarse }: Splitting, mark: 0 | 1): Int32Array {
   let count = 0;
   for (let i = 0; i < coarse.length; i++) if (coarse[i] === mark) points[count++] = i;
   return points.subarray(0, count);
-}
-
-/** For each C point, its number on the next level. */
-export function coarseNumbers({ coarse }: Splitting): { numbers: Int32Array; count: number } {
-  const numbers = new Int32Array(coarse.length);
-  let count = 0;
-  for (let i = 0; i < coarse.length; i++) {
-    numbers[i] = count;
-    count += coarse[i];
-  }
-  return { numbers, count };
 }
 
 export function magnitudes({ re, im }: Vector): Float64Array {

@@ -1,5 +1,6 @@
 /** The named methods. Each is a choice of parts, which the caller's options may override one by one. */
 import { aggregation, smoothedAggregation } from './aggregation.js';
+import { aggressiveCoarsening, multipassInterpolation } from './aggressive.js';
 import { inverseBlockDiagonal } from './blocks.js';
 import type { EigenOptions } from './bootstrap.js';
 import { adaptToEigenvectors, adaptToSlowError } from './bootstrap.js';
@@ -18,7 +19,7 @@ import { nearlyIdealSets } from './jacobi-steps.js';
 import { LEAST_ENERGY, leastSquaresInterpolation } from './least-squares-interpolation.js';
 import type { COARSENINGS, INTERPOLATIONS, PresetName, RESTRICTIONS, SMOOTHERS, STRENGTHS } from './names.js';
 import { maxvolCoarsening, optimalInterpolation } from './optimal.js';
-import type { Coarsening, Interpolation, Parts, Restriction, Smoother, Strength } from './parts.js';
+import type { Coarsening, Interpolation, Level, Parts, Restriction, Smoother, Strength } from './parts.js';
 import { adjointRestriction, neumannRestriction } from './restriction.js';
 import type { SweepOptions } from './smoothers.js';
 import { fJacobi, gaussSeidel, jacobi, kaczmarz } from './smoothers.js';
@@ -43,6 +44,7 @@ export type MethodOptions = SweepOptions &
     coarsestSize: number;
     coarsestSweeps: number;
     maxLevels: number;
+    aggressiveLevels: number;
     dropTolerance: number;
     theta: number;
     maxEntries: number;
@@ -217,6 +219,17 @@ export function withDefaults<T extends MethodOptions>(defaults: MethodOptions, o
   } as T;
 }
 
+function withAggressiveLevels(parts: Parts, count = 0): Parts {
+  if (count === 0) return parts;
+  const aggressive = { coarsening: aggressiveCoarsening(), interpolation: multipassInterpolation() };
+  const on = ({ depth }: Level): typeof aggressive => (depth < count ? aggressive : parts);
+  return {
+    ...parts,
+    coarsening: (level, strong) => on(level).coarsening(level, strong),
+    interpolation: (level, strong, splitting) => on(level).interpolation(level, strong, splitting),
+  };
+}
+
 export function partsFor(name: PresetName, given: MethodOptions = {}): Parts {
   const options = withDefaults(PRESETS[name].defaults, given);
   const pick = <Name extends string, Part>(
@@ -245,7 +258,7 @@ export function partsFor(name: PresetName, given: MethodOptions = {}): Parts {
     smoother: pick(SMOOTHER, options.smoother ?? 'gauss-seidel'),
     testVectors:
       count > 0 ? relaxedVectors({ start: vectors?.start ?? 'signed', count, sweeps, finestSweeps }) : undefined,
-    trusted: [options.strength, interpolation, options.restriction].every((part) => typeof part !== 'function'),
+    trusted: [options.strength, options.coarsening, interpolation, options.restriction].every((part) => typeof part !== 'function'),
     coarseShift: named?.endsWith('least-squares') ? LEAST_ENERGY : 0,
     scaling: (level) => (options.scaleRows && level.depth === 0 ? inverseBlockDiagonal(level, 1) : undefined),
     cycle,
@@ -254,5 +267,5 @@ export function partsFor(name: PresetName, given: MethodOptions = {}): Parts {
     coarsestSweeps,
     dropTolerance,
   };
-  return { ...parts, ...PRESETS[name].extras?.(options, parts) };
+  return withAggressiveLevels({ ...parts, ...PRESETS[name].extras?.(options, parts) }, options.aggressiveLevels);
 }

@@ -1,15 +1,24 @@
 /** The one set-up loop. Every method is this loop with other parts. */
+import { memoize } from '../collections.js';
 import type { Vector } from '../dense/arrays.js';
 import { copyOf, isComplex, mapParts } from '../dense/arrays.js';
 import { InputError } from '../errors.js';
+import type { Backend } from '../kernel/backend.js';
+import { Cx } from '../kernel/complex.js';
+import { loop, when } from '../kernel/control.js';
+import { int } from '../kernel/parameters.js';
+import { sqrt } from '../kernel/values.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
-import { diagonalOf, storedEntries } from '../sparse/matrix.js';
-import { sparseProduct, upTo } from '../sparse/matrix-products.js';
+import { storedEntries } from '../sparse/matrix.js';
+import { sparseProduct } from '../sparse/matrix-products.js';
+import { recycling, takeInts, takeVector } from '../sparse/recycling.js';
 import type { Pattern } from '../sparse/row-builder.js';
+import { eachEntry, intArray, serialKernel } from '../sparse/row-builder.js';
+import { entries, magnitude } from '../sparse/traced.js';
 import { forUnknowns, nodesOf } from './blocks.js';
 import { galerkinProduct } from './galerkin.js';
-import type { Basis, Level, Parts, Splitting } from './parts.js';
-import { magnitudes, pointsMarked } from './parts.js';
+import type { Basis, Level, Parts, Splitting, Transfer } from './parts.js';
+import { pointsMarked } from './parts.js';
 import { adjointRestriction } from './restriction.js';
 import { requirePattern, withoutRoundOff } from './survey.js';
 
@@ -17,14 +26,30 @@ import { requirePattern, withoutRoundOff } from './survey.js';
 const MAX_FILL = 6;
 const SMALL_MATRIX_ENTRIES = 2e6;
 
+const diagonalKernel = memoize((backend: Backend, complex: boolean) =>
+  serialKernel(
+    'finest_diagonal',
+    backend,
+    { a: eachEntry(complex), rows: int, diagonal: entries(complex), sizes: entries(false), points: intArray },
+    ({ a, rows, diagonal, sizes, points }) =>
+      loop(0, rows, (i) => {
+        a(i, (entry, j) => when(j.equals(i), () => diagonal.set(i, entry)));
+        sizes.set(i, new Cx(complex ? sqrt(diagonal.at(i).abs2()) : magnitude(diagonal.at(i).re)));
+        points.set(i, i);
+      }),
+  ),
+);
+
 export function finestLevel(
   given: SparseMatrix,
   rest: Pick<Level, 'backend' | 'seed' | 'vectors' | 'blockSize'>,
 ): Level {
-  const diagonal = diagonalOf(given);
-  const scales = magnitudes(diagonal);
-  const matrix = withoutRoundOff(rest.backend, given, scales);
-  return { ...rest, depth: 0, hermitian: false, matrix, diagonal, scales, points: upTo(matrix.rows) };
+  const [{ backend }, { rows }, complex] = [rest, given, isComplex(given)];
+  const [diagonal, sizes] = [complex, false].map((kind) => takeVector(backend, rows, kind));
+  const points = takeInts(backend, rows, 'unset');
+  diagonalKernel(backend, complex)({ a: given, rows, diagonal, sizes, points });
+  const matrix = withoutRoundOff(backend, given, sizes.re);
+  return { ...rest, depth: 0, hermitian: false, matrix, diagonal, scales: sizes.re, points };
 }
 
 function scaled(level: Level, parts: Parts): Level {
@@ -71,20 +96,24 @@ function injected(vector: Vector, points: Int32Array): Vector {
   return mapParts(vector, (part) => new Float64Array(points.length).map((_, k) => part[points[k]]));
 }
 
-/** One step of the loop: the level with its transfer and the next level, or the level alone if it is the last. */
-export function coarsen(start: Level, parts: Parts, isLast = false): [Level, Level?] {
-  let level: Level = { ...scaled(start, parts), transfer: undefined };
-  const { rows } = level.matrix;
-  if (isLast || rows <= parts.coarsestSize || level.depth + 1 >= parts.maxLevels) return [level];
-  if (parts.testVectors) level = { ...level, vectors: parts.testVectors(level) };
+/** The next level's unknowns are spread evenly over the C points: one to each, unless the interpolation has its own basis. */
+function pointsBelow({ backend, points }: Level, kept: Int32Array, columns: number): Int32Array {
+  const below = takeInts(backend, columns, 'unset');
+  for (let k = 0; k < columns; k++) below[k] = points[kept[Math.floor((k * kept.length) / columns)]];
+  return below;
+}
 
+/** The way to the next level, and what that inherits, unless the parts find nothing to coarsen. */
+function transferFrom(level: Level, parts: Parts): [Transfer, Pick<Level, 'points' | 'vectors' | 'blockSize'>] | undefined {
+  const { rows } = level.matrix;
   const nodes = nodesOf(level);
   const check: typeof requireShape = parts.trusted ? () => undefined : requireShape;
   const graph = parts.strength(nodes);
   check('strength', graph, nodes.matrix.rows, nodes.matrix.rows);
-  const [strong, splitting] = forUnknowns(level, graph, checkedSplitting(parts.coarsening(nodes, graph), nodes.matrix));
+  const chosen = parts.coarsening(nodes, graph);
+  const [strong, splitting] = forUnknowns(level, graph, parts.trusted ? chosen : checkedSplitting(chosen, nodes.matrix));
   const kept = pointsMarked(splitting, 1);
-  if (kept.length === 0 || kept.length === rows) return [level];
+  if (kept.length === 0 || kept.length === rows) return undefined;
 
   const result = parts.interpolation(level, strong, splitting);
   const basis: Basis =
@@ -94,27 +123,25 @@ export function coarsen(start: Level, parts: Parts, isLast = false): [Level, Lev
   check('interpolation', basis.matrix, rows, 'matrix' in result ? undefined : kept.length);
   const interpolation = ofSameKind('interpolation', level, basis.matrix);
   const { columns } = interpolation;
-  if (columns >= rows) return [level];
+  if (columns >= rows) return undefined;
   const restriction = parts.restriction(level, splitting, interpolation);
   check('restriction', restriction, columns, rows);
   const transfer = { ...splitting, interpolation, restriction: ofSameKind('restriction', level, restriction) };
+  return [transfer, { points: pointsBelow(level, kept, columns), vectors: basis.vectors, blockSize: basis.blockSize }];
+}
 
-  const { matrix, scales } = galerkinProduct(level, transfer, parts);
-  const points = new Int32Array(columns);
-  for (let k = 0; k < columns; k++) points[k] = level.points[kept[Math.floor((k * kept.length) / columns)]];
+/** One step of the loop: the level with its transfer and the next level, or the level alone if it is the last. */
+export function coarsen(start: Level, parts: Parts, isLast = false): [Level, Level?] {
+  let level: Level = { ...scaled(start, parts), transfer: undefined };
   const { backend, seed, depth } = level;
+  if (isLast || level.matrix.rows <= parts.coarsestSize || depth + 1 >= parts.maxLevels) return [level];
+  if (parts.testVectors) level = { ...level, vectors: parts.testVectors(level) };
+
+  const found = parts.trusted ? recycling(backend, () => transferFrom(level, parts)) : transferFrom(level, parts);
+  if (!found) return [level];
+  const [transfer, inherited] = found;
   const hermitian = level.hermitian && parts.restriction === adjointRestriction && !parts.dropTolerance;
-  const next = {
-    ...basis,
-    hermitian,
-    backend,
-    seed,
-    depth: depth + 1,
-    matrix,
-    scales,
-    points,
-    diagonal: diagonalOf(matrix),
-  };
+  const next = { ...inherited, ...galerkinProduct(level, transfer, parts), hermitian, backend, seed, depth: depth + 1 };
   return [{ ...level, transfer }, next];
 }
 

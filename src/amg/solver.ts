@@ -10,6 +10,7 @@ import type { OperatorWithAdjoint } from '../krylov/space.js';
 import { Seed } from '../random/seed.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
 import { operatorOf, productWith } from '../sparse/products.js';
+import { withPool } from '../sparse/recycling.js';
 import type { Outer, Run, StoppingOptions } from './accelerators.js';
 import { accelerated, acceleratorFor, TOLERANCE } from './accelerators.js';
 import type { Plan } from './automatic.js';
@@ -158,7 +159,7 @@ export class MultigridSolver {
   private prepare(plan: Plan): Attempt {
     const { method } = plan;
     const options = withDefaults({ ...(isPreset(method) && PRESETS[method].defaults), ...plan.options }, this.options);
-    const hierarchy = this.hierarchyFor(plan, options);
+    const hierarchy = withPool(this.finest.backend, () => this.hierarchyFor(plan, options));
     const asked = (isPreset(method) ? options.accelerator : undefined) ?? plan.accelerator;
     const accelerator = acceleratorFor(asked, this.survey, hierarchy, options);
     const run = accelerated(this.operator, this.survey, hierarchy, accelerator, options.restart);

@@ -5,7 +5,7 @@
  */
 import { memoize } from '../collections.js';
 import type { Vector } from '../dense/arrays.js';
-import { assign, segment } from '../dense/arrays.js';
+import { assign, segment, zeroVector } from '../dense/arrays.js';
 import type { Backend } from '../kernel/backend.js';
 import { Cx } from '../kernel/complex.js';
 import type { Variable } from '../kernel/control.js';
@@ -20,18 +20,12 @@ import { Int, Real } from '../kernel/values.js';
 import { RunError } from '../errors.js';
 import type { SparseMatrix } from './matrix.js';
 import { MAX_INDEX } from './matrix.js';
+import { recycling, takeInts, takeVector } from './recycling.js';
 import type { Entries } from './traced.js';
 import { entries, rowsOf, targetFor } from './traced.js';
-import { allocateVector } from './vector-space.js';
 
 /** Where a sparse matrix has entries, without their values: a directed graph. */
 export type Pattern = Pick<SparseMatrix, 'rows' | 'columns' | 'rowStart' | 'columnIndex'>;
-
-/** Zeroed. Pages that are never written cost no memory, so a generous length is free. */
-export function allocateInts(backend: Backend, length: number): Int32Array {
-  const { buffer, byteOffset } = backend.allocate('single', length);
-  return new Int32Array(buffer, byteOffset, length);
-}
 
 export class Ints {
   constructor(private readonly start: Pointer) {}
@@ -243,9 +237,9 @@ function rowMemory(complex: boolean): Parameter<{ marks: Int32Array; columns: In
 /** Room for a row that is no part of the result. The caller gives its number of columns; the formula must drain it. */
 export function scratchRow(backend: Backend, complex: boolean): Parameter<number, () => Row> {
   const memory = derived(rowMemory(complex), (length: number) => ({
-    marks: allocateInts(backend, length),
+    marks: takeInts(backend, length),
     columns: new Int32Array(length),
-    values: { re: new Float64Array(length), im: complex ? new Float64Array(length) : undefined },
+    values: zeroVector(length, complex),
   }));
   return viewed(memory, (traced) => () => new Row(traced, Int.of(0)));
 }
@@ -285,17 +279,17 @@ export function rowBuilder<S extends Signature>(
       return [i.get().toReal()];
     },
   );
-  return ({ rows, columns, entries: guess }, own) => {
-    const [rowStart, marks] = [allocateInts(backend, rows + 1), allocateInts(backend, columns)];
-    let [columnIndex, values]: [Int32Array, Vector] = [new Int32Array(0), allocateVector(backend, 0, complex)];
+  const build = ({ rows, columns, entries: guess }: Shape, own: HostValues<S>): SparseMatrix => {
+    const [rowStart, marks] = [takeInts(backend, rows + 1), takeInts(backend, content === 'pattern' ? 0 : columns)];
+    let [columnIndex, values]: [Int32Array, Vector] = [new Int32Array(0), takeVector(backend, 0, complex)];
     for (let first = 0, wanted = guess; first < rows; wanted = 2 * rowStart[first]) {
       // A row that begins inside the room may be full.
       const room = Math.min(Math.ceil(wanted) + 1, rows * columns + 1, MAX_INDEX - columns);
       if (room <= rowStart[first]) throw new RunError(`a sparse matrix would hold more than ${MAX_INDEX} entries`);
       const memory = {
         marks,
-        columns: allocateInts(backend, room + columns),
-        values: allocateVector(backend, content === 'pattern' ? 0 : room + columns, complex),
+        columns: takeInts(backend, room + columns, 'unset'),
+        values: takeVector(backend, content === 'pattern' ? 0 : room + columns, complex, 'unset'),
       };
       memory.columns.set(columnIndex);
       assign(memory.values, values);
@@ -304,6 +298,7 @@ export function rowBuilder<S extends Signature>(
     }
     return { kind: 'sparse', rows, columns, rowStart, columnIndex, ...values };
   };
+  return (shape, own) => recycling(backend, () => build(shape, own));
 }
 
 export function patternOf({ rows, columns, rowStart, columnIndex }: Pattern): Pattern {
@@ -334,8 +329,8 @@ const reverseKernel = memoize((backend: Backend, content: 'pattern' | 'real' | '
 
 function reverse(backend: Backend, a: Pattern, from?: Vector): SparseMatrix {
   const [{ rows, columns }, count] = [a, a.rowStart[a.rows]];
-  const [next, columnIndex] = [allocateInts(backend, columns + 2), allocateInts(backend, count)];
-  const to = allocateVector(backend, from ? count : 0, from?.im !== undefined);
+  const [next, columnIndex] = [takeInts(backend, columns + 2), takeInts(backend, count, 'unset')];
+  const to = takeVector(backend, from ? count : 0, from?.im !== undefined, 'unset');
   const run = reverseKernel(backend, from?.im ? 'complex' : from ? 'real' : 'pattern');
   run({ a, rows, columns, next, columnIndex, from: from ?? to, to });
   return { kind: 'sparse', rows: columns, columns: rows, rowStart: next.subarray(0, columns + 1), columnIndex, ...to };
