@@ -1,49 +1,47 @@
 /**
  * Algebraic multigrid on one core, to a relative residual of 1e-8. The peer is a program around hypre, called as
- * `PROGRAM A.mtx b.mtx TOLERANCE SETTING…`, that prints for each setting its seconds, iterations and residual.
+ * `PROGRAM A.mtx b.mtx TOLERANCE SETTING`, that prints `{ SETTING: { setupSeconds, solveSeconds, iterations, residual } }`.
+ * docs/amg.md says what each setting is.
  */
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Figures } from './rounds.js';
-import { figuresOf, flags, quarkgrid, report } from './rounds.js';
+import { figuresOf, flags, folder, quarkgrid, report } from './rounds.js';
 
 const total = ({ setupSeconds, solveSeconds }: Figures): number => setupSeconds + solveSeconds;
 
 function beside(title: string, problem: string, options: string, settings: string[]): void {
-  const folder = mkdtempSync(join(tmpdir(), 'quarkgrid-bench-'));
-  const [matrix, rhs] = [join(folder, 'A.mtx'), join(folder, 'b.mtx')];
-  try {
-    if (flags.hypre) quarkgrid(`amg --gallery ${problem} --export`, matrix, '--export-rhs', rhs);
-    else console.log('No comparison with hypre: name its program with --hypre.');
-    report(title, 5, () => {
-      const ours = quarkgrid(`amg --gallery ${problem} ${options}--threads 1`);
-      const figures = {
-        setup: ours.setupSeconds,
-        solve: ours.solveSeconds,
-        seconds: total(ours),
-        iterations: ours.iterations,
-      };
-      const peers = flags.hypre
-        ? figuresOf<Record<string, Figures>>(flags.hypre, [matrix, rhs, 1e-8, ...settings])
-        : {};
-      for (const [name, peer] of Object.entries(peers)) {
-        if (!(peer.residual <= 1e-8)) throw new Error(`hypre's ${name} stopped at a residual of ${peer.residual}`);
-        figures[`hypre ${name}, seconds`] = total(peer);
-        figures[`hypre ${name}, iterations`] = peer.iterations;
-        figures[`hypre ${name}, ratio`] = total(ours) / total(peer);
-      }
-      return figures;
-    });
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  const [matrix, rhs] = [join(folder(), 'amg-A.mtx'), join(folder(), 'amg-b.mtx')];
+  if (flags.hypre) quarkgrid(`amg --gallery ${problem} --force --export`, matrix, '--export-rhs', rhs);
+  else console.log('No comparison with hypre: name its program with --hypre.');
+  report(title, 5, () => {
+    const ours = quarkgrid(`amg --gallery ${problem} ${options}--threads 1`);
+    const figures = {
+      setup: ours.setupSeconds,
+      solve: ours.solveSeconds,
+      seconds: total(ours),
+      iterations: ours.iterations,
+    };
+    // Each setting gets a fresh process, as we do.
+    for (const name of flags.hypre ? settings : []) {
+      const peer = figuresOf<Record<string, Figures>>(flags.hypre, [matrix, rhs, 1e-8, name])[name];
+      if (!(peer.residual <= 1e-8)) throw new Error(`hypre's ${name} stopped at a residual of ${peer.residual}`);
+      figures[`hypre ${name}, seconds`] = total(peer);
+      figures[`hypre ${name}, iterations`] = peer.iterations;
+      figures[`hypre ${name}, ratio`] = total(ours) / total(peer);
+    }
+    return figures;
+  });
 }
 
-/** A fresh process builds the problem and solves it. Its peak memory is counted from before the problem exists. */
+/**
+ * A fresh process builds the problem and solves it. Its peak memory is counted from before the problem exists. A small
+ * solve comes first, or what a process pays once would count against the smaller size, and flatter the ratio.
+ */
 function perUnknown(size: number, dimensions: number): Figures {
   const script = `
     const { AmgSolver, gallery } = await import(${JSON.stringify(new URL('../../dist/amg.js', import.meta.url))});
+    const small = gallery('poisson-fd', { size: ${dimensions === 2 ? 64 : 16}, dimensions: ${dimensions} });
+    new AmgSolver(small.matrix, { threads: 1 }).solve(small.rhs);
     const before = process.memoryUsage.rss();
     const { matrix, rhs } = gallery('poisson-fd', { size: ${size}, dimensions: ${dimensions} });
     const solver = new AmgSolver(matrix, { threads: 1 });
@@ -54,9 +52,9 @@ function perUnknown(size: number, dimensions: number): Figures {
 }
 
 export const AMG_BENCHMARKS: Record<string, () => void> = {
-  'amg-2d': () => beside('Poisson, 1000² unknowns', 'poisson-fd --size 1001', '', ['default', 'aggressive']),
+  'amg-2d': () => beside('Poisson, 1000² unknowns', 'poisson-fd --size 1001', '', ['default-2d', 'tuned-2d']),
   'amg-3d': () =>
-    beside('Poisson, 100³ unknowns', 'poisson-fd --size 101 --dimensions 3', '', ['default', 'aggressive']),
+    beside('Poisson, 100³ unknowns', 'poisson-fd --size 101 --dimensions 3', '', ['default-3d', 'tuned-3d']),
   'amg-air': () =>
     beside('upwind transport, 1000² unknowns', 'transport-upwind --size 1000', '--method nair --accelerator none ', [
       'air',

@@ -46,9 +46,12 @@ export const automatic = check('auto on the gallery, 256 × 256', () =>
     const solver = new MultigridSolver(backend(), problem.matrix, {}, console.warn);
     const { x, iterations } = solver.solve(problem.rhs);
     const r = productWith(backend(), problem.matrix)(zeroVector(x.re.length, !!x.im), x, -1, problem.rhs);
-    const label = [name, ...Object.entries(options).map(([key, value]) => `${key} ${String(value).slice(0, 9)}`)].join(
-      ', ',
-    );
+    const label = [
+      name,
+      ...Object.entries(options).map(
+        ([key, value]) => `${key} ${typeof value === 'number' ? Number(value.toPrecision(4)) : String(value)}`,
+      ),
+    ].join(', ');
     const residual = Math.sqrt(r) / lengthOf(problem.rhs);
     return figure(label.padEnd(66), `${solver.method}, ${solver.accelerator}: ${iterations}`, residual, [0, 1e-8]);
   }),

@@ -12,7 +12,7 @@ export function figure(label: string, source: string, obtained: number, range?: 
   const gate = range ? `${low > 0 ? `${low} to` : 'at most'} ${high}${passed ? '' : '  FAILED'}` : 'shown only';
   return {
     passed,
-    text: `\n    ${label.padEnd(46)} ${source.padEnd(34)} obtained ${String(Number(obtained.toPrecision(3))).padEnd(8)} ${gate}`,
+    text: `\n    ${label.padEnd(52)} ${source.padEnd(34)} obtained ${String(Number(obtained.toPrecision(3))).padEnd(8)} ${gate}`,
   };
 }
 

@@ -229,15 +229,17 @@ const energy = check('Brannick and others, energy-based coarsening', () => [
       ];
     }),
   ),
-  figure(
+  prototype(
     'ruge-stueben, scaled',
-    'prototype 0.97',
+    0.97,
     setUp(gallery('random-scaling'), { method: 'ruge-stueben' }).estimate(),
+    0.05,
   ),
-  figure(
+  prototype(
     'ruge-stueben, ε = 0.01',
-    'prototype 0.82',
+    0.82,
     setUp(gallery('diffusion-q1', { epsilon: 0.01 }), { method: 'ruge-stueben' }).estimate(),
+    0.05,
   ),
 ]);
 
@@ -277,7 +279,12 @@ function unigridFigures(label: string, name, options: GalleryOptions, start: num
     return [
       figure(`${label}, ${method}, cycles`, source, cycles, range),
       method === 'unigrid'
-        ? figure(share, label === '1D' ? 'published about 0.2' : '', negative)
+        ? figure(
+            share,
+            label === '1D' ? 'published about 0.2' : '',
+            negative,
+            label === '1D' ? near(0.2, 0.05) : undefined,
+          )
         : figure(share, 'published 0', negative, [0, 0]),
     ];
   });
@@ -312,7 +319,7 @@ const unigrid = check('Haynes and others, unigrid', () => [
 /** (a(u) u′)′ = 0 from 0 to 1, where a falls from 1000 to 1 at u = ½. */
 const nonlinear = check('Haynes and others, Picard iteration', () => {
   const size = 256;
-  let least = 1;
+  let least;
   function system({ re }) {
     const u = [0, ...re, 1];
     least = Math.min(least, ...re);
@@ -322,6 +329,7 @@ const nonlinear = check('Haynes and others, Picard iteration', () => {
   }
   const start = Array.from({ length: size - 1 }, (_, i) => (i + 1) / size);
   return (['unigrid-threshold', 'unigrid-local-gs', 'unigrid-local-interpolation'] as const).flatMap((method) => {
+    least = 1;
     const { steps, iterations } = picard(system, start, { method, boundaryValues: [0, 1], threads: 1 });
     return [
       figure(`${method}, steps`, 'published about 10', steps),

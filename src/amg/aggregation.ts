@@ -11,8 +11,8 @@ import { intVariable, loop, when } from '../kernel/control.js';
 import { int } from '../kernel/parameters.js';
 import { Int } from '../kernel/values.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
-import { takeInts } from '../sparse/recycling.js';
-import { intArray, neighbours, reversed, serialKernel } from '../sparse/row-builder.js';
+import { reversed } from '../sparse/reverse.js';
+import { allocateInts, intArray, neighbours, serialKernel } from '../sparse/row-builder.js';
 import { entries } from '../sparse/traced.js';
 import { factorQr } from './gram-schmidt.js';
 import { jacobiStep } from './jacobi-steps.js';
@@ -57,7 +57,7 @@ const aggregateKernel = memoize((backend: Backend) =>
 
 export function aggregation(): Coarsening {
   return ({ backend }, strong) => {
-    const [coarse, cores, aggregates] = tabulate(3, () => takeInts(backend, strong.rows));
+    const [coarse, cores, aggregates] = tabulate(3, () => allocateInts(backend, strong.rows));
     aggregateKernel(backend)({ strong, n: strong.rows, coarse, cores, aggregates });
     return { coarse, aggregates };
   };

@@ -12,9 +12,17 @@ import { Cx } from '../kernel/complex.js';
 import { when } from '../kernel/control.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
 import { storedEntries } from '../sparse/matrix.js';
-import { recycling, takeInts } from '../sparse/recycling.js';
 import type { Pattern } from '../sparse/row-builder.js';
-import { above, eachEntry, either, intArray, neighbours, numberVariable, rowBuilder } from '../sparse/row-builder.js';
+import {
+  above,
+  allocateInts,
+  eachEntry,
+  either,
+  intArray,
+  neighbours,
+  numberVariable,
+  rowBuilder,
+} from '../sparse/row-builder.js';
 import { entries } from '../sparse/traced.js';
 import { rugeStuebenCoarsening } from './coarsening.js';
 import { buildInterpolation, interpolationRow, tracedSplitting } from './interpolation.js';
@@ -46,10 +54,10 @@ const doublePathsKernel = memoize((backend: Backend) =>
 
 export function aggressiveCoarsening(): Coarsening {
   const split = rugeStuebenCoarsening(1);
-  const splitTwice: Coarsening = (level, strong) => {
+  return (level, strong) => {
     const { backend } = level;
     const first = split(level, strong);
-    const [kept, numbers] = [pointsMarked(first, 1), takeInts(backend, strong.rows)];
+    const [kept, numbers] = [pointsMarked(first, 1), allocateInts(backend, strong.rows)];
     for (let c = 0; c < kept.length; c++) numbers[kept[c]] = c + 1;
     const shape = { rows: kept.length, columns: kept.length, entries: strong.rowStart[strong.rows] };
     const paths = doublePathsKernel(backend)(shape, { strong, kept, numbers });
@@ -58,7 +66,6 @@ export function aggressiveCoarsening(): Coarsening {
     for (let c = 0; c < kept.length; c++) if (rowStart[c + 1] > rowStart[c]) first.coarse[kept[c]] = coarse[c];
     return first;
   };
-  return (level, strong) => recycling(level.backend, () => splitTwice(level, strong));
 }
 
 const passKernels = memoize((backend: Backend, complex: boolean) => ({
@@ -111,7 +118,7 @@ export function multipassInterpolation(): Interpolation {
   return (level, strong, splitting) => {
     const { backend, matrix: a, diagonal } = level;
     const { first, next } = passKernels(backend, isComplex(a));
-    const strongFor = takeInts(backend, a.rows);
+    const strongFor = allocateInts(backend, a.rows);
     let p = buildInterpolation(level, splitting, (shape, points) => first({ ...shape, entries: a.rows }, { points }));
     for (let pass = 0, before = 0; pass < MOST_PASSES && storedEntries(p) > before && hasOpenRows(p, strong); pass++) {
       before = storedEntries(p);

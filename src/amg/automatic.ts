@@ -3,6 +3,7 @@
  * and each later one takes over if those before it fail. The last ones do without multigrid.
  */
 import { isComplex } from '../dense/arrays.js';
+import { storedEntries } from '../sparse/matrix.js';
 import { sparseProduct } from '../sparse/matrix-products.js';
 import { gaussSeidelSweep } from '../sparse/sweeps.js';
 import type { Outer } from './accelerators.js';
@@ -32,6 +33,8 @@ const ONE_WAY = 1;
 const [FEW_WRONG_SIGNS, MANY_WRONG_SIGNS] = [0.05, 0.4];
 const MANY_ROWS = 0.02;
 const FAST_RELAXATION = 0.5;
+/** Up to these, in entries a row and in the range of the diagonal, aggressive coarsening saves more than it costs. */
+const [SMALL_STENCIL, SMOOTH_COEFFICIENT] = [7, 10];
 
 function withoutMultigrid({ matrix }: Level, cause: string): Plan[] {
   const reason = `multigrid does not suit this matrix: ${cause}`;
@@ -55,7 +58,7 @@ function relaxationRate(level: Level): number {
   return after === 0 ? 0 : Math.sqrt(after / before);
 }
 
-function hermitianPlans(level: Level, survey: Survey): Plan[] | string {
+function hermitianPlans(level: Level, survey: Survey, given: MethodOptions): Plan[] | string {
   const kind = isComplex(level.matrix) ? 'Hermitian' : 'symmetric';
   const plan = (method: Plan['method'], reason: string, options?: MethodOptions): Plan => ({
     method,
@@ -86,13 +89,19 @@ function hermitianPlans(level: Level, survey: Survey): Plan[] | string {
       adaptive('but scaled so that smooth error is far from constant, so with adaptive-extended interpolation'),
       learning,
     ];
-  const classical =
-    wrongSignShare > FEW_WRONG_SIGNS
-      ? plan('ruge-stueben-extended', 'with some positive couplings as from anisotropy, so with energy strength', {
-          strength: 'energy',
-        })
-      : plan('ruge-stueben-extended', 'with the signs and row sums of diffusion');
-  return [classical, adaptive('and a smooth vector must be learnt')];
+  const classical = (reason: string, options?: MethodOptions): Plan[] => [
+    plan('ruge-stueben-extended', reason, options),
+    adaptive('and a smooth vector must be learnt'),
+  ];
+  if (wrongSignShare > FEW_WRONG_SIGNS) {
+    return classical('with some positive couplings as from anisotropy, so with energy strength', {
+      strength: 'energy',
+    });
+  }
+  const isSmallStencil = storedEntries(level.matrix) <= SMALL_STENCIL * level.matrix.rows;
+  return isSmallStencil && diagonalRange < SMOOTH_COEFFICIENT && !given.coarsening && !given.interpolation
+    ? classical('diffusion on a small stencil without jumps, so with one aggressive level', { aggressiveLevels: 1 })
+    : classical('with the signs and row sums of diffusion');
 }
 
 function generalPlans(level: Level, { asymmetry, wrongSignShare, diagonal, diagonalRange }: Survey): Plan[] | string {
@@ -122,12 +131,12 @@ export function planOf(method: PresetName, level: Level, survey: Survey): Plan {
   return { method, reason: 'as asked', options: isUpwind ? { blockSize: upwindBlockSize(level) } : undefined };
 }
 
-export function plansFor(level: Level, survey: Survey): Plan[] {
+export function plansFor(level: Level, survey: Survey, given: MethodOptions = {}): Plan[] {
   const { zeroDiagonal, hermitian, diagonal } = survey;
   let plans: Plan[] | string;
   if (zeroDiagonal) plans = `row ${zeroDiagonal} has a zero on the diagonal`;
   else if (hermitian && diagonal === 'mixed') plans = 'its diagonal has both signs, so it is indefinite';
-  else plans = hermitian ? hermitianPlans(level, survey) : generalPlans(level, survey);
+  else plans = hermitian ? hermitianPlans(level, survey, given) : generalPlans(level, survey);
   if (typeof plans === 'string') return withoutMultigrid(level, plans);
   return [...plans, ...withoutMultigrid(level, 'its methods did not converge')];
 }

@@ -8,8 +8,8 @@ import { InputError } from '../errors.js';
 import type { Backend } from '../kernel/backend.js';
 import { intVariable, loop, when } from '../kernel/control.js';
 import { int } from '../kernel/parameters.js';
-import { recycling, takeInts } from '../sparse/recycling.js';
-import { intArray, neighbours, reversed, serialKernel } from '../sparse/row-builder.js';
+import { reversed } from '../sparse/reverse.js';
+import { allocateInts, intArray, neighbours, serialKernel } from '../sparse/row-builder.js';
 import { addIndependentSet, DECIDED } from './independent-set.js';
 import type { Coarsening } from './parts.js';
 
@@ -43,19 +43,18 @@ const secondPassKernel = memoize((backend: Backend) =>
 );
 
 export function rugeStuebenCoarsening(passes: 1 | 2 = 2): Coarsening {
-  const split: Coarsening = ({ backend }, strong) => {
+  return ({ backend }, strong) => {
     const [n, influence] = [strong.rows, reversed(backend, strong)];
-    const [weights, coarse] = [takeInts(backend, n), takeInts(backend, n)];
+    const [weights, coarse] = [allocateInts(backend, n), allocateInts(backend, n)];
     for (let i = 0; i < n; i++) {
       // Relaxation alone solves for a point that depends on no other.
       const isAlone = strong.rowStart[i + 1] === strong.rowStart[i];
       weights[i] = isAlone ? DECIDED : influence.rowStart[i + 1] - influence.rowStart[i];
     }
     addIndependentSet(backend, { strong, influence, weights }, coarse);
-    if (passes === 2) secondPassKernel(backend)({ strong, coarse, serves: takeInts(backend, n), n });
+    if (passes === 2) secondPassKernel(backend)({ strong, coarse, serves: allocateInts(backend, n), n });
     return { coarse };
   };
-  return (level, strong) => recycling(level.backend, () => split(level, strong));
 }
 
 /** `isCoarse` gets a point's number on the finest level, and the depth of the level that is being split. */

@@ -7,7 +7,7 @@
 import type { Vector } from '../dense/arrays.js';
 import { isComplex, partsOf } from '../dense/arrays.js';
 import { norm2 } from '../krylov/space.js';
-import { reversed } from '../sparse/row-builder.js';
+import { reversed } from '../sparse/reverse.js';
 import { gaussSeidelSweep } from '../sparse/sweeps.js';
 import { vectorSpace } from '../sparse/vector-space.js';
 import { newVector } from './hierarchy.js';

@@ -8,6 +8,7 @@ import type { SparseMatrix } from '../sparse/matrix.js';
 import { forEachEntry } from '../sparse/matrix.js';
 import type { PresetName } from './names.js';
 import { magnitudes } from './parts.js';
+import type { MethodOptions } from './presets.js';
 import { PRESETS } from './presets.js';
 import type { Survey } from './survey.js';
 
@@ -39,6 +40,37 @@ function unmetNeed(
 export function requireSuited(method: PresetName, a: SparseMatrix, survey: Survey): void {
   const need = unmetNeed(method, a, survey);
   if (need) throw new InputError(`${method} needs ${need}; use --method auto`);
+}
+
+const FITTED = ['least-squares', 'corrected-least-squares'];
+const BY_EIGENVECTORS = ['generalized-bootstrap-amg'];
+
+/** The options that only a few presets, parts or accelerators read. */
+const READ_BY = {
+  restart: ['gmres'],
+  'max-entries': ['extended-plus-i', 'cr-extended-plus-i', ...FITTED],
+  'jacobi-steps': ['energy', 'energy-cg', 'cr-extended-plus-i'],
+  'cr-rate': ['compatible-relaxation', 'habituated-cr'],
+  'coarse-share': ['maxvol'],
+  'grid-width': ['grid', 'red-black-grid'],
+  adaptations: ['bamg', 'rbamg'],
+  eigenvectors: BY_EIGENVECTORS,
+  'setup-cycles': BY_EIGENVECTORS,
+  'setup-cycle': BY_EIGENVECTORS,
+  pencil: BY_EIGENVECTORS,
+  'neumann-degree': ['neumann', 'f-jacobi'],
+};
+
+/** The flags among `given` that nothing reads, where `resolved` holds the preset's parts too. */
+export function idleOptions(given: object, resolved: MethodOptions, names: readonly string[]): string[] {
+  const { strength, coarsening, interpolation, restriction, smoother } = resolved;
+  const inUse: unknown[] = [...names, strength, coarsening, interpolation, restriction, smoother];
+  const flags = Object.entries(given).flatMap(([key, value]) =>
+    value === undefined ? [] : key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`),
+  );
+  return Object.entries(READ_BY)
+    .filter(([flag, readers]) => flags.includes(flag) && !readers.some((name) => inUse.includes(name)))
+    .map(([flag]) => flag);
 }
 
 export function requirePositiveData(method: string, b: Vector, start: Vector): void {

@@ -16,7 +16,7 @@ import type { SparseMatrix } from '../sparse/matrix.js';
 import { diagonalMatrix } from '../sparse/matrix.js';
 import { congruence, selection, sparseProduct } from '../sparse/matrix-products.js';
 import { operatorOf, productWith } from '../sparse/products.js';
-import { compiledAdjoint } from '../sparse/row-builder.js';
+import { compiledAdjoint } from '../sparse/reverse.js';
 import { gaussSeidelSweep, inverseDiagonal } from '../sparse/sweeps.js';
 import type { Hierarchy } from './hierarchy.js';
 import { newVector } from './hierarchy.js';

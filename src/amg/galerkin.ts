@@ -15,13 +15,16 @@ import { accumulator } from '../sparse/accumulator.js';
 import { NULL_PIVOT } from '../sparse/lu.js';
 import { storedEntries } from '../sparse/matrix.js';
 import { productFlops } from '../sparse/products.js';
-import { takeVector } from '../sparse/recycling.js';
 import { above, eachEntry, either, larger, rowBuilder, serialKernel } from '../sparse/row-builder.js';
 import { entries } from '../sparse/traced.js';
+import { allocateVector } from '../sparse/vector-space.js';
 import type { Level, Parts, Transfer } from './parts.js';
 
 /** An entry a_ij up to this share of √(s_i s_j) is a rounding error. */
 export const ROUND_OFF = 1e-15;
+
+/** A guess at the most by which a row lengthens: seven points become 27. */
+const ROW_GROWTH = 4.5;
 
 const scalesKernel = memoize((backend: Backend, complex: boolean) =>
   serialKernel(
@@ -41,7 +44,17 @@ const tripleKernel = memoize((backend: Backend, complex: boolean) => {
     'galerkin_product',
     backend,
     complex,
-    { r: matrix, a: matrix, p: matrix, fine: sums, coarse: sums, scales: entries(false), diagonal: entries(complex), drop: real, shift: real },
+    {
+      r: matrix,
+      a: matrix,
+      p: matrix,
+      fine: sums,
+      coarse: sums,
+      scales: entries(false),
+      diagonal: entries(complex),
+      drop: real,
+      shift: real,
+    },
     (i, row, { r, a, p, fine, coarse, scales, diagonal, drop, shift }) => {
       const [ra, rap] = [fine(), coarse()];
       r(i, (left, k) => a(k, (middle, l) => ra.add(l, left.mul(middle))));
@@ -75,9 +88,9 @@ export function galerkinProduct(
   { dropTolerance: drop = 0, coarseShift: shift = 0 }: Parts,
 ): Pick<Level, 'matrix' | 'diagonal' | 'scales'> {
   const [complex, { rows, columns }] = [isComplex(a), p];
-  const [scales, diagonal] = [takeVector(backend, columns, false).re, takeVector(backend, columns, complex, 'unset')];
+  const [scales, diagonal] = [allocateVector(backend, columns, false).re, allocateVector(backend, columns, complex)];
   scalesKernel(backend, complex)({ p, rows, columns, fine: { re: fine }, coarse: { re: scales } });
-  const shape = { rows: columns, columns, entries: 1.5 * storedEntries(a) };
+  const shape = { rows: columns, columns, entries: Math.min(1.5, (ROW_GROWTH * columns) / rows) * storedEntries(a) };
   const matrix = tripleKernel(backend, complex)(shape, {
     r,
     a,

@@ -12,9 +12,8 @@ import { addScaled } from '../krylov/space.js';
 import { luSolver } from '../sparse/lu.js';
 import { storedEntries } from '../sparse/matrix.js';
 import { productWith } from '../sparse/products.js';
-import { takeVector } from '../sparse/recycling.js';
 import { gaussSeidelSweep } from '../sparse/sweeps.js';
-import { vectorSpace } from '../sparse/vector-space.js';
+import { allocateVector, vectorSpace } from '../sparse/vector-space.js';
 import type { Improvement, Level, Parts, Transfer } from './parts.js';
 
 /** The most unknowns for which a dense factorisation or a dense reference method is tried. */
@@ -34,7 +33,7 @@ interface Stage {
 }
 
 export function newVector({ backend, matrix }: Level): Vector {
-  return takeVector(backend, matrix.rows, isComplex(matrix));
+  return allocateVector(backend, matrix.rows, isComplex(matrix));
 }
 
 function directStage(level: Level): Stage {

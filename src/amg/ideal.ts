@@ -13,7 +13,7 @@ import type { SparseMatrix } from '../sparse/matrix.js';
 import { diagonalMatrix, diagonalOf, storedEntries, toDense, toSparse } from '../sparse/matrix.js';
 import { congruence, selection, sparseProduct, submatrix } from '../sparse/matrix-products.js';
 import { productWith } from '../sparse/products.js';
-import { compiledAdjoint } from '../sparse/row-builder.js';
+import { compiledAdjoint } from '../sparse/reverse.js';
 import { DENSE_LIMIT, newVector } from './hierarchy.js';
 import type { Improvement, Interpolation, Level, Restriction, Smoother, Splitting } from './parts.js';
 import { pointsMarked } from './parts.js';

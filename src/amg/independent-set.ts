@@ -9,9 +9,8 @@ import type { Backend } from '../kernel/backend.js';
 import { intVariable, loop, when } from '../kernel/control.js';
 import { int } from '../kernel/parameters.js';
 import type { Int } from '../kernel/values.js';
-import { takeInts } from '../sparse/recycling.js';
 import type { Pattern } from '../sparse/row-builder.js';
-import { either, intArray, neighbours, serialKernel, whileTrue } from '../sparse/row-builder.js';
+import { allocateInts, either, intArray, neighbours, serialKernel, whileTrue } from '../sparse/row-builder.js';
 
 /** The weight of a point that is not to be chosen. */
 export const DECIDED = -1;
@@ -89,5 +88,5 @@ export function addIndependentSet(backend: Backend, candidates: Candidates, coar
   let heaviest = 0;
   for (let i = 0; i < n; i++) heaviest = Math.max(heaviest, weights[i]);
   const queues = 2 * heaviest + 1;
-  selectKernel(backend)({ ...candidates, coarse, links: takeInts(backend, 2 * (n + queues), 'unset'), n, queues });
+  selectKernel(backend)({ ...candidates, coarse, links: allocateInts(backend, 2 * (n + queues)), n, queues });
 }

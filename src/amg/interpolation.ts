@@ -20,10 +20,10 @@ import type { Flag } from '../kernel/values.js';
 import { Int, Real } from '../kernel/values.js';
 import { storedEntries } from '../sparse/matrix.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
-import { recycling, takeInts } from '../sparse/recycling.js';
 import type { Ints, Pattern, Row, Shape } from '../sparse/row-builder.js';
 import {
   above,
+  allocateInts,
   eachEntry,
   either,
   intArray,
@@ -72,11 +72,9 @@ export function buildInterpolation(
   build: (shape: Shape, points: Record<'coarse' | 'numbers', Int32Array>) => SparseMatrix,
 ): SparseMatrix {
   const shape = { rows: matrix.rows, columns: matrix.rows, entries: 0.6 * storedEntries(matrix) };
-  return recycling(backend, () => {
-    const numbers = takeInts(backend, matrix.rows, 'unset');
-    const [columns] = numberingKernel(backend)({ coarse, numbers, n: matrix.rows });
-    return { ...build(shape, { coarse, numbers }), columns };
-  });
+  const numbers = allocateInts(backend, matrix.rows);
+  const [columns] = numberingKernel(backend)({ coarse, numbers, n: matrix.rows });
+  return { ...build(shape, { coarse, numbers }), columns };
 }
 
 interface Rule {
@@ -108,18 +106,21 @@ const towardsCoarseKernels = memoize((backend: Backend, complex: boolean) => ({
     complex,
     { a: eachEntry(complex), diagonal: entries(complex), coarse: intArray, isRead: intArray, negativeOnly: int },
     (k, row, { a, diagonal, coarse, isRead, negativeOnly }) =>
-     when(isRead.isSet(k), () => a(k, (entry, l) =>
-        when(coarse.isSet(l).and(negativeOnly.equals(0).or(isNegative(entry, diagonal.at(k)))), () =>
-          row.append(l, entry),
+      when(isRead.isSet(k), () =>
+        a(k, (entry, l) =>
+          when(coarse.isSet(l).and(negativeOnly.equals(0).or(isNegative(entry, diagonal.at(k)))), () =>
+            row.append(l, entry),
+          ),
         ),
-      )),
+      ),
   ),
   graph: rowBuilder(
     'strong_towards_coarse',
     backend,
     'pattern',
     { strong: neighbours, coarse: intArray, isRead: intArray },
-    (k, row, { strong, coarse, isRead }) => when(isRead.isSet(k), () => strong.visit(k, (l) => when(coarse.isSet(l), () => row.append(l)))),
+    (k, row, { strong, coarse, isRead }) =>
+      when(isRead.isSet(k), () => strong.visit(k, (l) => when(coarse.isSet(l), () => row.append(l)))),
   ),
 }));
 
@@ -230,7 +231,7 @@ function collapsed(rule: Rule, most = 0): Interpolation {
     const smooth = rule.adaptive ? vectors[0] : diagonal;
     const [{ coarse }, filters] = [splitting, towardsCoarseKernels(backend, isComplex(a))];
     return buildInterpolation(level, splitting, (shape, points) => {
-      const [strongFor, isRead] = [takeInts(backend, a.rows), takeInts(backend, a.rows)];
+      const [strongFor, isRead] = [allocateInts(backend, a.rows), allocateInts(backend, a.rows)];
       if (rule.spread === 'all') isRead.fill(1);
       else filters.mark({ graph: strong, coarse, isRead, n: a.rows });
       const towardsCoarse = filters.entries(shape, { a, diagonal, coarse, isRead, negativeOnly: rule.plusI ? 1 : 0 });
@@ -299,7 +300,7 @@ export function onePointInterpolation(): Interpolation {
         a,
         strong,
         points,
-        strongFor: takeInts(backend, a.rows),
+        strongFor: allocateInts(backend, a.rows),
         size,
       }),
     );

@@ -88,7 +88,7 @@ export interface Parts {
   readonly dropTolerance?: number | undefined;
   /** Each coarse diagonal entry grows by this share of its scale. */
   readonly coarseShift?: number | undefined;
-  /** Set where all parts are the library's own, whose results need no check and which keep no arrays. */
+  /** Set where all parts are the library's own, whose results need no check. */
   readonly trusted?: boolean;
   readonly testVectors?: TestVectors | undefined;
   readonly scaling?: ((level: Level) => SparseMatrix | undefined) | undefined;

@@ -258,7 +258,9 @@ export function partsFor(name: PresetName, given: MethodOptions = {}): Parts {
     smoother: pick(SMOOTHER, options.smoother ?? 'gauss-seidel'),
     testVectors:
       count > 0 ? relaxedVectors({ start: vectors?.start ?? 'signed', count, sweeps, finestSweeps }) : undefined,
-    trusted: [options.strength, options.coarsening, interpolation, options.restriction].every((part) => typeof part !== 'function'),
+    trusted: [options.strength, options.coarsening, interpolation, options.restriction].every(
+      (part) => typeof part !== 'function',
+    ),
     coarseShift: named?.endsWith('least-squares') ? LEAST_ENERGY : 0,
     scaling: (level) => (options.scaleRows && level.depth === 0 ? inverseBlockDiagonal(level, 1) : undefined),
     cycle,

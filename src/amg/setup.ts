@@ -11,10 +11,10 @@ import { sqrt } from '../kernel/values.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
 import { storedEntries } from '../sparse/matrix.js';
 import { sparseProduct } from '../sparse/matrix-products.js';
-import { recycling, takeInts, takeVector } from '../sparse/recycling.js';
 import type { Pattern } from '../sparse/row-builder.js';
-import { eachEntry, intArray, serialKernel } from '../sparse/row-builder.js';
+import { allocateInts, eachEntry, intArray, serialKernel } from '../sparse/row-builder.js';
 import { entries, magnitude } from '../sparse/traced.js';
+import { allocateVector } from '../sparse/vector-space.js';
 import { forUnknowns, nodesOf } from './blocks.js';
 import { galerkinProduct } from './galerkin.js';
 import type { Basis, Level, Parts, Splitting, Transfer } from './parts.js';
@@ -45,8 +45,8 @@ export function finestLevel(
   rest: Pick<Level, 'backend' | 'seed' | 'vectors' | 'blockSize'>,
 ): Level {
   const [{ backend }, { rows }, complex] = [rest, given, isComplex(given)];
-  const [diagonal, sizes] = [complex, false].map((kind) => takeVector(backend, rows, kind));
-  const points = takeInts(backend, rows, 'unset');
+  const [diagonal, sizes] = [complex, false].map((kind) => allocateVector(backend, rows, kind));
+  const points = allocateInts(backend, rows);
   diagonalKernel(backend, complex)({ a: given, rows, diagonal, sizes, points });
   const matrix = withoutRoundOff(backend, given, sizes.re);
   return { ...rest, depth: 0, hermitian: false, matrix, diagonal, scales: sizes.re, points };
@@ -98,20 +98,27 @@ function injected(vector: Vector, points: Int32Array): Vector {
 
 /** The next level's unknowns are spread evenly over the C points: one to each, unless the interpolation has its own basis. */
 function pointsBelow({ backend, points }: Level, kept: Int32Array, columns: number): Int32Array {
-  const below = takeInts(backend, columns, 'unset');
+  const below = allocateInts(backend, columns);
   for (let k = 0; k < columns; k++) below[k] = points[kept[Math.floor((k * kept.length) / columns)]];
   return below;
 }
 
 /** The way to the next level, and what that inherits, unless the parts find nothing to coarsen. */
-function transferFrom(level: Level, parts: Parts): [Transfer, Pick<Level, 'points' | 'vectors' | 'blockSize'>] | undefined {
+function transferFrom(
+  level: Level,
+  parts: Parts,
+): [Transfer, Pick<Level, 'points' | 'vectors' | 'blockSize'>] | undefined {
   const { rows } = level.matrix;
   const nodes = nodesOf(level);
   const check: typeof requireShape = parts.trusted ? () => undefined : requireShape;
   const graph = parts.strength(nodes);
   check('strength', graph, nodes.matrix.rows, nodes.matrix.rows);
   const chosen = parts.coarsening(nodes, graph);
-  const [strong, splitting] = forUnknowns(level, graph, parts.trusted ? chosen : checkedSplitting(chosen, nodes.matrix));
+  const [strong, splitting] = forUnknowns(
+    level,
+    graph,
+    parts.trusted ? chosen : checkedSplitting(chosen, nodes.matrix),
+  );
   const kept = pointsMarked(splitting, 1);
   if (kept.length === 0 || kept.length === rows) return undefined;
 
@@ -137,7 +144,7 @@ export function coarsen(start: Level, parts: Parts, isLast = false): [Level, Lev
   if (isLast || level.matrix.rows <= parts.coarsestSize || depth + 1 >= parts.maxLevels) return [level];
   if (parts.testVectors) level = { ...level, vectors: parts.testVectors(level) };
 
-  const found = parts.trusted ? recycling(backend, () => transferFrom(level, parts)) : transferFrom(level, parts);
+  const found = transferFrom(level, parts);
   if (!found) return [level];
   const [transfer, inherited] = found;
   const hermitian = level.hermitian && parts.restriction === adjointRestriction && !parts.dropTolerance;

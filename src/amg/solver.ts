@@ -10,13 +10,13 @@ import type { OperatorWithAdjoint } from '../krylov/space.js';
 import { Seed } from '../random/seed.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
 import { operatorOf, productWith } from '../sparse/products.js';
-import { withPool } from '../sparse/recycling.js';
 import type { Outer, Run, StoppingOptions } from './accelerators.js';
 import { accelerated, acceleratorFor, TOLERANCE } from './accelerators.js';
 import type { Plan } from './automatic.js';
 import { planOf, plansFor } from './automatic.js';
 import {
   failureOf,
+  idleOptions,
   isAtFloor,
   requireConsistent,
   requirePositiveData,
@@ -98,9 +98,12 @@ export class MultigridSolver {
     if (method !== 'auto') requireSuited(method, this.finest.matrix, this.survey);
     if (method === 'nair' && this.survey.hermitian)
       warn('nair is made for transport, and is slow on a symmetric matrix; use --method auto');
-    this.plans = method === 'auto' ? plansFor(this.finest, this.survey) : [planOf(method, this.finest, this.survey)];
+    this.plans =
+      method === 'auto' ? plansFor(this.finest, this.survey, options) : [planOf(method, this.finest, this.survey)];
     this.attempt = this.prepare(this.plans.splice(0, 1)[0]);
     this.secondsInSetup = elapsed();
+    for (const flag of idleOptions(options, this.attempt.options, [this.method, this.accelerator]))
+      warn(`--${flag} has no effect on ${this.method} with these parts`);
   }
 
   /** The preset in use, or `direct`, `relaxation` or `krylov` where multigrid does not suit. */
@@ -159,7 +162,7 @@ export class MultigridSolver {
   private prepare(plan: Plan): Attempt {
     const { method } = plan;
     const options = withDefaults({ ...(isPreset(method) && PRESETS[method].defaults), ...plan.options }, this.options);
-    const hierarchy = withPool(this.finest.backend, () => this.hierarchyFor(plan, options));
+    const hierarchy = this.hierarchyFor(plan, options);
     const asked = (isPreset(method) ? options.accelerator : undefined) ?? plan.accelerator;
     const accelerator = acceleratorFor(asked, this.survey, hierarchy, options);
     const run = accelerated(this.operator, this.survey, hierarchy, accelerator, options.restart);

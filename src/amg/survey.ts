@@ -12,11 +12,12 @@ import { Real, sqrt } from '../kernel/values.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
 import { forEachEntry, storedEntries } from '../sparse/matrix.js';
 import { rowWeight } from '../sparse/products.js';
-import { recycling, takeVector } from '../sparse/recycling.js';
+import { reversed } from '../sparse/reverse.js';
 import type { Pattern } from '../sparse/row-builder.js';
-import { above, eachEntry, larger, numberVariable, reversed, rowBuilder, serialKernel } from '../sparse/row-builder.js';
+import { above, eachEntry, larger, numberVariable, rowBuilder, serialKernel } from '../sparse/row-builder.js';
 import type { Entries } from '../sparse/traced.js';
 import { entries, inverseOrZero, magnitude, targetFor } from '../sparse/traced.js';
+import { allocateVector } from '../sparse/vector-space.js';
 import { ROUND_OFF } from './galerkin.js';
 import type { Level } from './parts.js';
 
@@ -146,10 +147,9 @@ export interface Survey {
 
 export function surveyOf({ backend, matrix: a, diagonal, scales }: Level): Survey {
   const [n, complex] = [a.rows, isComplex(a)];
-  const [skew2, image2, wrongSign, allSigns, negativeSums, nonzeroSums] = recycling(backend, () => {
-    const [roots, z, skew] = [false, false, complex].map((kind) => takeVector(backend, n, kind));
-    return surveyKernel(backend, complex)({ a, n, diagonal, roots, z, skew });
-  });
+  const [roots, z, skew] = [false, false, complex].map((kind) => allocateVector(backend, n, kind));
+  const tally = surveyKernel(backend, complex);
+  const [skew2, image2, wrongSign, allSigns, negativeSums, nonzeroSums] = tally({ a, n, diagonal, roots, z, skew });
   let [least, most, positives, imaginary] = [Infinity, 0, 0, false];
   for (let i = 0; i < n; i++) {
     least = Math.min(least, scales[i]);

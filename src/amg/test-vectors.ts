@@ -54,9 +54,11 @@ const STARTS = {
     for (let i = 0; i < v.re.length; i++) v.re[i] = uniform();
     return v;
   },
-  ones(level: Level): Vector {
+  /** The constant in each unknown of a node. */
+  ones(level: Level, k: number): Vector {
+    if (k >= level.blockSize) return randomVector(level, 'test vector', k);
     const v = newVector(level);
-    v.re.fill(1);
+    for (let i = k; i < v.re.length; i += level.blockSize) v.re[i] = 1;
     return v;
   },
 };
@@ -73,7 +75,8 @@ export function relaxedVectors({ count, start, sweeps, finestSweeps = sweeps }: 
   return (level) => {
     const { backend, matrix, vectors, depth } = level;
     const [sweep, space, zero] = [gaussSeidelSweep(backend, matrix), spaceOf(level), newVector(level)];
-    return tabulate(Math.max(count, vectors.length), (k) => {
+    const least = start === 'ones' && vectors.length === 0 ? level.blockSize : vectors.length;
+    return tabulate(Math.max(count, least), (k) => {
       const v = k < vectors.length ? copyOf(vectors[k]) : STARTS[start](level, k);
       for (let step = 0; step < (depth === 0 ? finestSweeps : sweeps); step++) sweep(v, zero);
       return normalised(space, v);

@@ -18,9 +18,9 @@ import { int, real } from '../kernel/parameters.js';
 import type { Flag } from '../kernel/values.js';
 import { Int, Real } from '../kernel/values.js';
 import { selection, sparseProduct } from '../sparse/matrix-products.js';
+import { compiledAdjoint } from '../sparse/reverse.js';
 import {
   above,
-  compiledAdjoint,
   eachEntry,
   either,
   intArray,

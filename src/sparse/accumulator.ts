@@ -8,9 +8,9 @@ import { intVariable, loop } from '../kernel/control.js';
 import type { Parameter } from '../kernel/parameters.js';
 import { bundle, derived, viewed } from '../kernel/parameters.js';
 import type { Int } from '../kernel/values.js';
-import { takeInts, takeVector } from './recycling.js';
-import { intArray } from './row-builder.js';
+import { allocateInts, intArray } from './row-builder.js';
 import { entries } from './traced.js';
+import { allocateVector } from './vector-space.js';
 
 export interface Accumulator {
   add(j: Int, value: Cx): void;
@@ -21,9 +21,9 @@ export interface Accumulator {
 /** The caller gives the number of columns. The formula must drain what it has begun. */
 export function accumulator(backend: Backend, complex: boolean): Parameter<number, () => Accumulator> {
   const memory = derived(bundle({ seen: intArray, list: intArray, sums: entries(complex) }), (columns: number) => ({
-    seen: takeInts(backend, columns),
+    seen: allocateInts(backend, columns),
     list: new Int32Array(columns + 1),
-    sums: takeVector(backend, columns, complex),
+    sums: allocateVector(backend, columns, complex),
   }));
   return viewed(memory, ({ seen, list, sums }) => () => {
     const length = intVariable(0);

@@ -6,7 +6,8 @@ import { when } from '../kernel/control.js';
 import { int } from '../kernel/parameters.js';
 import type { SparseMatrix } from './matrix.js';
 import { storedEntries } from './matrix.js';
-import { compiledAdjoint, eachEntry, intArray, rowBuilder } from './row-builder.js';
+import { compiledAdjoint } from './reverse.js';
+import { eachEntry, intArray, rowBuilder } from './row-builder.js';
 
 const productKernel = memoize((backend: Backend, complex: boolean[]) =>
   rowBuilder(
@@ -24,7 +25,9 @@ const productKernel = memoize((backend: Backend, complex: boolean[]) =>
 /** A B, or A B + C. */
 export function sparseProduct(backend: Backend, a: SparseMatrix, b: SparseMatrix, addend?: SparseMatrix): SparseMatrix {
   const c = addend ?? a;
-  const shape = { rows: a.rows, columns: b.columns, entries: 3 * (storedEntries(a) + storedEntries(b)) };
+  const terms = (storedEntries(a) * storedEntries(b)) / Math.max(1, b.rows) + (addend ? storedEntries(addend) : 0);
+  const entries = Math.min(1.2 * terms, 3 * (storedEntries(a) + storedEntries(b)));
+  const shape = { rows: a.rows, columns: b.columns, entries };
   return productKernel(backend, [a, b, c].map(isComplex))(shape, { a, b, c, adds: addend ? 1 : 0 });
 }
 

@@ -20,12 +20,18 @@ import { Int, Real } from '../kernel/values.js';
 import { RunError } from '../errors.js';
 import type { SparseMatrix } from './matrix.js';
 import { MAX_INDEX } from './matrix.js';
-import { recycling, takeInts, takeVector } from './recycling.js';
 import type { Entries } from './traced.js';
 import { entries, rowsOf, targetFor } from './traced.js';
+import { allocateVector } from './vector-space.js';
 
 /** Where a sparse matrix has entries, without their values: a directed graph. */
 export type Pattern = Pick<SparseMatrix, 'rows' | 'columns' | 'rowStart' | 'columnIndex'>;
+
+/** Zeroed. Pages that are never written cost no memory, so a generous length is free. */
+export function allocateInts(backend: Backend, length: number): Int32Array {
+  const { buffer, byteOffset } = backend.allocate('single', length);
+  return new Int32Array(buffer, byteOffset, length);
+}
 
 export class Ints {
   constructor(private readonly start: Pointer) {}
@@ -237,7 +243,7 @@ function rowMemory(complex: boolean): Parameter<{ marks: Int32Array; columns: In
 /** Room for a row that is no part of the result. The caller gives its number of columns; the formula must drain it. */
 export function scratchRow(backend: Backend, complex: boolean): Parameter<number, () => Row> {
   const memory = derived(rowMemory(complex), (length: number) => ({
-    marks: takeInts(backend, length),
+    marks: allocateInts(backend, length),
     columns: new Int32Array(length),
     values: zeroVector(length, complex),
   }));
@@ -279,17 +285,20 @@ export function rowBuilder<S extends Signature>(
       return [i.get().toReal()];
     },
   );
-  const build = ({ rows, columns, entries: guess }: Shape, own: HostValues<S>): SparseMatrix => {
-    const [rowStart, marks] = [takeInts(backend, rows + 1), takeInts(backend, content === 'pattern' ? 0 : columns)];
-    let [columnIndex, values]: [Int32Array, Vector] = [new Int32Array(0), takeVector(backend, 0, complex)];
+  return ({ rows, columns, entries: guess }, own) => {
+    const [rowStart, marks] = [
+      allocateInts(backend, rows + 1),
+      allocateInts(backend, content === 'pattern' ? 0 : columns),
+    ];
+    let [columnIndex, values]: [Int32Array, Vector] = [new Int32Array(0), allocateVector(backend, 0, complex)];
     for (let first = 0, wanted = guess; first < rows; wanted = 2 * rowStart[first]) {
       // A row that begins inside the room may be full.
       const room = Math.min(Math.ceil(wanted) + 1, rows * columns + 1, MAX_INDEX - columns);
       if (room <= rowStart[first]) throw new RunError(`a sparse matrix would hold more than ${MAX_INDEX} entries`);
       const memory = {
         marks,
-        columns: takeInts(backend, room + columns, 'unset'),
-        values: takeVector(backend, content === 'pattern' ? 0 : room + columns, complex, 'unset'),
+        columns: allocateInts(backend, room + columns),
+        values: allocateVector(backend, content === 'pattern' ? 0 : room + columns, complex),
       };
       memory.columns.set(columnIndex);
       assign(memory.values, values);
@@ -298,49 +307,8 @@ export function rowBuilder<S extends Signature>(
     }
     return { kind: 'sparse', rows, columns, rowStart, columnIndex, ...values };
   };
-  return (shape, own) => recycling(backend, () => build(shape, own));
 }
 
 export function patternOf({ rows, columns, rowStart, columnIndex }: Pattern): Pattern {
   return { rows, columns, rowStart, columnIndex };
-}
-
-const reverseKernel = memoize((backend: Backend, content: 'pattern' | 'real' | 'complex') => {
-  const values = entries(content === 'complex');
-  return serialKernel(
-    'sparse_adjoint',
-    backend,
-    { a: neighbours, rows: int, columns: int, next: intArray, columnIndex: intArray, from: values, to: values },
-    ({ a, rows, columns, next, columnIndex, from, to }) => {
-      // `next` is the result's rowStart, moved on by one: it is right once every entry has been placed.
-      loop(0, rows, (i) => a.visit(i, (j) => next.set(j.add(2), next.at(j.add(2)).add(1))));
-      loop(1, columns, (j) => next.set(j.add(1), next.at(j.add(1)).add(next.at(j))));
-      loop(0, rows, (i) =>
-        a.visit(i, (j, k) => {
-          const place = next.at(j.add(1));
-          next.set(j.add(1), place.add(1));
-          columnIndex.set(place, i);
-          if (content !== 'pattern') to.set(place, from.at(k).conj());
-        }),
-      );
-    },
-  );
-});
-
-function reverse(backend: Backend, a: Pattern, from?: Vector): SparseMatrix {
-  const [{ rows, columns }, count] = [a, a.rowStart[a.rows]];
-  const [next, columnIndex] = [takeInts(backend, columns + 2), takeInts(backend, count, 'unset')];
-  const to = takeVector(backend, from ? count : 0, from?.im !== undefined, 'unset');
-  const run = reverseKernel(backend, from?.im ? 'complex' : from ? 'real' : 'pattern');
-  run({ a, rows, columns, next, columnIndex, from: from ?? to, to });
-  return { kind: 'sparse', rows: columns, columns: rows, rowStart: next.subarray(0, columns + 1), columnIndex, ...to };
-}
-
-/** The graph with every edge turned round. */
-export function reversed(backend: Backend, graph: Pattern): Pattern {
-  return patternOf(reverse(backend, graph));
-}
-
-export function compiledAdjoint(backend: Backend, a: SparseMatrix): SparseMatrix {
-  return reverse(backend, a, a);
 }

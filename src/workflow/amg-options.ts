@@ -56,7 +56,10 @@ export const AMG_SOLVER = {
     'multiplies each step of the smoother (default 1; jacobi: 4/3 over the spectral radius)',
   ),
   maxLevels: option(type.integer(1, 100), 'the most levels (default 30)'),
-  aggressiveLevels: option(type.integer(0, 100), 'so many of the first levels are split twice, with multipass interpolation (default 0)'),
+  aggressiveLevels: option(
+    type.integer(0, 100),
+    'so many of the first levels are split twice, with multipass interpolation (default 0)',
+  ),
   coarsestSize: option(type.integer(1, 2500), 'a level of at most this many unknowns is the last (default 10 to 100)'),
   coarsestSweeps: option(type.integer(0, 1e6), 'Gauss-Seidel sweeps on the last level, or 0 to solve it directly'),
   dropTolerance: option(upTo(1), 'drops coarse entries up to this share of their diagonal (nair: 1e-3)'),

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { gallery, readMatrix } from '../../src/amg.js';
 import { amg } from '../../src/workflow/amg.js';
-import { residualOf } from '../support/amg.js';
+import { quiet, residualOf } from '../support/amg.js';
 import { quarkgrid, refusal, ROOT, scratch } from '../support/cli.js';
 
 const file = scratch();
@@ -32,6 +32,18 @@ it('solves each column of a table', async () => {
     solveSeconds: expect.any(Number),
   });
   readMatrix(file('both.mtx')).re.forEach((value, k) => expect(value).toBeCloseTo([1, 1, 1, 0][k], 12));
+});
+
+it('draws the problem and the test vectors from the seed', async () => {
+  await amg([], { gallery: 'random-scaling', size: 12, export: file('scaled.mtx') });
+  for (const [paths, options] of [
+    [[], { gallery: 'poisson-fd', size: 12, decades: 0.001 }],
+    [[file('scaled.mtx')], {}],
+  ]) {
+    const run = async (seed) => (await amg(paths, { ...js, ...options, seed }, quiet)).residual;
+    expect(await run(2)).toBe(await run(2));
+    expect(await run(2)).not.toBe(await run(3));
+  }
 });
 
 it('writes nothing after a failure', async () => {

@@ -1,9 +1,10 @@
 import { describe, expect, it } from 'vitest';
-import { gallery, givenCoarsening, maxvol } from '../../src/amg.js';
+import { gallery, givenCoarsening, maxvol, sparseMatrix } from '../../src/amg.js';
 import { energyMeasures } from '../../src/amg/energy-strength.js';
 import { extrapolatedFactor } from '../../src/amg/estimates.js';
 import { exactFineSolve } from '../../src/amg/ideal.js';
 import { solveDense } from '../../src/sparse/lu.js';
+import { reversed } from '../../src/sparse/reverse.js';
 import { densify, mapped, residualOf, setUp, sines, twisted } from '../support/amg.js';
 import { js } from '../support/backends.js';
 import {
@@ -127,6 +128,38 @@ describe('coarsening', () => {
   });
 });
 
+describe('an aggressive level', () => {
+  const aggressive = (options) => finest(gallery('poisson-fd', options).matrix, { aggressiveLevels: 1 }).transfer;
+
+  it.each([
+    [2, 16],
+    [3, 10],
+  ])('halves a grid of %i dimensions in each direction, and interpolates multilinearly', (dimensions, size) => {
+    const { coarse, interpolation } = aggressive({ dimensions, size });
+    const [p, side] = [densify(interpolation), size - 1];
+    const position = (i) => Array.from({ length: dimensions }, (_, axis) => Math.floor(i / side ** axis) % side);
+    const kept = [...coarse.keys()].filter((i) => coarse[i]).map(position);
+    const inner = [...coarse.keys()].filter((i) => position(i).every((x) => x > 1 && x < side - 2));
+    for (const i of inner) {
+      const hat = kept.map((c) =>
+        c.reduce((w, x, axis) => w * Math.max(0, 1 - Math.abs(x - position(i)[axis]) / 2), 1),
+      );
+      rowOf(p, i).forEach((weight, j) => expect(weight).toBeCloseTo(hat[j], 12));
+    }
+  });
+
+  it('keeps every second point of a line, where no two paths join them', () => {
+    expect(aggressive({ dimensions: 1, size: 64 }).interpolation.columns).toBe(31);
+  });
+});
+
+it('a graph is its own reverse only if it is symmetric', () => {
+  const graph = (row, column) => sparseMatrix(3, 3, { row, column, re: row.map(() => 1) });
+  const [path, ring] = [graph([0, 1, 1, 2], [1, 0, 2, 1]), graph([0, 1, 2], [1, 2, 0])];
+  expect(reversed(js, path).columnIndex).toBe(path.columnIndex);
+  expect([...reversed(js, ring).columnIndex]).toEqual([2, 0, 1]);
+});
+
 describe('energy strength', () => {
   it.each(['jacobi', 'cg'])('by %s does not change under a scaling', (relaxation) => {
     const [plain, scaled] = [0, 5].map((decades) =>
@@ -154,6 +187,7 @@ describe('interpolation', () => {
     { interpolation: 'extended-plus-i', coarsening: 'first-pass', maxEntries: 2 },
     { interpolation: 'one-point' },
     { method: 'cr-amg' },
+    { aggressiveLevels: 1 },
   ])('%j keeps the constant', (options) => {
     const p = densify(finest(neumann, options).transfer.interpolation);
     for (const value of applied(p, { re: new Float64Array(p.columns).fill(1) }).re) expect(value).toBeCloseTo(1, 12);
@@ -200,6 +234,11 @@ describe('interpolation', () => {
       [0.5, 0.5],
       [0.25, 0.25, 0.25, 0.25],
     ]);
+  });
+
+  it('by aggregation keeps the constant in each unknown of a node', () => {
+    const { vectors } = finest(q1({ size: 11 }), { method: 'smoothed-aggregation', blockSize: 2, coarsestSize: 10 });
+    expect(vectors.map(({ re }) => [...re.subarray(0, 4)].map(Math.sign).join(''))).toEqual(['1010', '0101']);
   });
 
   it('by aggregation carries several vectors down in nodes', () => {

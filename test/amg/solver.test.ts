@@ -201,6 +201,19 @@ describe('auto', () => {
     });
   });
 
+  it("coarsens a small stencil aggressively, unless the caller's options say otherwise", () => {
+    const kept = (options) => setUp(poisson().matrix, options).hierarchy.levels[1].matrix.rows;
+    expect(kept({})).toBeLessThanOrEqual(49);
+    expect([kept({ aggressiveLevels: 0 }), kept({ coarsening: 'two-pass' })]).toEqual([85, 85]);
+    expectSolved(twisted(poisson().matrix), sines(169), { method: 'ruge-stueben', aggressiveLevels: 2 });
+  });
+
+  it('warns of an option that its choice does not read', () => {
+    const { warnings, onWarning } = collectWarnings();
+    setUp(poisson().matrix, { onWarning, maxEntries: 4, neumannDegree: 2 });
+    expect(warnings).toEqual([expect.stringMatching(/--neumann-degree has no effect on ruge-stueben-extended/)]);
+  });
+
   it('undoes a scaling of the rows alone', () => {
     const matrix = mapped(poisson().matrix, (value, i) => value * 10 ** (2 * Math.sin(i * i)));
     expect(expectSolved(matrix, sines(169), {}, 10).reason).toMatch(/each row is divided/);
