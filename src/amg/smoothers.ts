@@ -1,11 +1,16 @@
 /** Smoothers, made of the sweeps and products of src/sparse. */
+import { memoize } from '../collections.js';
 import type { Vector } from '../dense/arrays.js';
+import { isComplex } from '../dense/arrays.js';
+import type { Backend } from '../kernel/backend.js';
+import { kernel } from '../kernel/kernel.js';
 import { copy, dot } from '../krylov/space.js';
 import { diagonalMatrix, storedEntries } from '../sparse/matrix.js';
 import { productWith } from '../sparse/products.js';
 import type { RowOrder, Sweep } from '../sparse/sweeps.js';
 import { jacobiSweep } from '../sparse/jacobi.js';
-import { gaussSeidelSweep, inverseDiagonal, kaczmarzSweep } from '../sparse/sweeps.js';
+import { gaussSeidelSweep, kaczmarzSweep } from '../sparse/sweeps.js';
+import { entries, inverseOrZero, targetFor } from '../sparse/traced.js';
 import { newVector } from './hierarchy.js';
 import type { DIRECTIONS, SWEEP_ORDERS } from './names.js';
 import type { Improvement, Level, Relaxation, Smoother, Splitting } from './parts.js';
@@ -26,6 +31,19 @@ export interface SweepOptions extends SmootherOptions {
   /** A backward sweep takes the points in the reverse of `sweepOrder`. */
   readonly preDirection?: Direction | undefined;
   readonly postDirection?: Direction | undefined;
+}
+
+const invertKernel = memoize((backend: Backend, complex: boolean) =>
+  kernel('invert_entries', targetFor(backend, 'sparse'), { x: entries(complex), out: entries(complex) }, (i, { x, out }) =>
+    out.set(i, x.at(i).conj().scale(inverseOrZero(x.at(i).abs2()))),
+  ),
+);
+
+/** 1 / a_ii, from the diagonal that the level holds already. */
+function divisorsOf(level: Level): Vector {
+  const [{ backend, diagonal }, out] = [level, newVector(level)];
+  invertKernel(backend, isComplex(diagonal))(out.re.length, { x: diagonal, out });
+  return out;
 }
 
 function repeated(count: number, step: Improvement): Improvement | undefined {
@@ -50,20 +68,23 @@ export function rowOrder(
   return direction === 'forward' ? order : order.reverse();
 }
 
-function sweeping(sweep: Sweep, entries: number, splitting: Splitting, options: SweepOptions): Relaxation {
+function sweeping(sweep: Sweep, work: number, splitting: Splitting, options: SweepOptions): Relaxation {
   const { preSweeps = 1, postSweeps = 1, preDirection = 'forward', postDirection = 'backward', weight } = options;
   const [down, up] = [preDirection, postDirection].map((direction) => rowOrder(options, splitting, direction));
   return {
     pre: repeated(preSweeps, (x, b) => sweep(x, b, down, weight)),
     post: repeated(postSweeps, (x, b) => sweep(x, b, up, weight)),
     mirrored: preSweeps === postSweeps && preDirection !== postDirection,
-    work: (preSweeps + postSweeps) * entries,
+    work: (preSweeps + postSweeps) * work,
   };
 }
 
 export function gaussSeidel(options: SweepOptions = {}): Smoother {
-  return ({ backend, matrix }, splitting) =>
-    sweeping(gaussSeidelSweep(backend, matrix), storedEntries(matrix), splitting, options);
+  return (level, splitting) => {
+    const { backend, matrix } = level;
+    const sweep = gaussSeidelSweep(backend, matrix, isComplex(matrix), divisorsOf(level));
+    return sweeping(sweep, storedEntries(matrix), splitting, options);
+  };
 }
 
 /** Converges for every consistent system, indefinite ones too. */
@@ -79,7 +100,7 @@ const POWER_STEPS = 10;
 /** 4 / (3 ρ(D⁻¹A)), which damps the upper half of the spectrum best. ρ comes from the power method, in the norm of |D|. */
 export function jacobiWeight(level: Level): number {
   const { backend, matrix } = level;
-  const [a, divide] = [matrix, diagonalMatrix(inverseDiagonal(matrix))].map((m) => productWith(backend, m));
+  const [a, divide] = [matrix, diagonalMatrix(divisorsOf(level))].map((m) => productWith(backend, m));
   const [space, x, image] = [spaceOf(level), randomVector(level, 'power method'), newVector(level)];
   let radius = 1;
   for (let step = 0; step < POWER_STEPS; step++) {
@@ -94,15 +115,15 @@ export function jacobiWeight(level: Level): number {
 
 function jacobiOn(level: Level, rows: Int32Array | undefined, options: SmootherOptions): Relaxation {
   const [{ backend, matrix }, { preSweeps = 0, postSweeps = 0, weight }] = [level, options];
-  const sweep = jacobiSweep(backend, matrix);
+  const sweep = jacobiSweep(backend, matrix, divisorsOf(level));
   const step = (x: Vector, b: Vector): void => sweep(x, b, rows, weight);
-  const entries =
-    rows?.reduce((sum, i) => sum + matrix.rowStart[i + 1] - matrix.rowStart[i], 0) ?? storedEntries(matrix);
+  let work = rows ? 0 : storedEntries(matrix);
+  for (let k = 0; rows && k < rows.length; k++) work += matrix.rowStart[rows[k] + 1] - matrix.rowStart[rows[k]];
   return {
     pre: repeated(preSweeps, step),
     post: repeated(postSweeps, step),
     mirrored: preSweeps === postSweeps && !rows,
-    work: (preSweeps + postSweeps) * entries,
+    work: (preSweeps + postSweeps) * work,
   };
 }
 

@@ -10,7 +10,6 @@ import type { SparseMatrix } from './matrix.js';
 import { upTo } from './matrix-products.js';
 import { productFlops, rowWeight } from './products.js';
 import { intArray } from './row-builder.js';
-import { inverseDiagonal } from './sweeps.js';
 import { entries, rowsOf, targetFor } from './traced.js';
 import { allocateVector } from './vector-space.js';
 
@@ -33,14 +32,14 @@ const kernels = memoize((backend: Backend, complex: boolean) => {
   };
 });
 
-/** Improves x in place, on all rows or on those of a list without repeats. */
+/** Improves x in place, on all rows or on those of a list without repeats. `divisors` are the 1 / a_ii. */
 export function jacobiSweep(
   backend: Backend,
   a: SparseMatrix,
+  divisors: Vector,
 ): (x: Vector, b: Vector, rows?: Int32Array, omega?: number) => void {
   const { measure, move } = kernels(backend, isComplex(a));
-  const [divisors, steps, all] = [
-    inverseDiagonal(a),
+  const [steps, all] = [
     allocateVector(backend, a.rows, isComplex(a)),
     lazy(() => upTo(a.rows)),
   ];

@@ -3,11 +3,7 @@ import { z } from 'zod';
 import * as names from '../amg/names.js';
 import type { ValueType } from './option-types.js';
 import * as type from './option-types.js';
-import type { Option } from './options.js';
-
-function option<T>(valueType: ValueType<T>, help: string): Option<T> {
-  return { ...valueType, help };
-}
+import { option } from './option-types.js';
 
 function upTo(most: number): ValueType<number> {
   return { schema: type.anyNumber.schema.pipe(z.number().min(0).max(most)), expects: `a number from 0 to ${most}` };
@@ -58,7 +54,7 @@ export const AMG_SOLVER = {
   maxLevels: option(type.integer(1, 100), 'the most levels (default 30)'),
   aggressiveLevels: option(
     type.integer(0, 100),
-    'so many of the first levels are split twice, with multipass interpolation (default 0)',
+    'so many of the first levels are split twice, with multipass interpolation (default 0; auto may take 1)',
   ),
   coarsestSize: option(type.integer(1, 2500), 'a level of at most this many unknowns is the last (default 10 to 100)'),
   coarsestSweeps: option(type.integer(0, 1e6), 'Gauss-Seidel sweeps on the last level, or 0 to solve it directly'),
@@ -111,6 +107,7 @@ export const AMG_OPTIONS = {
   force: option(type.flag, 'replace files that exist'),
   start: option(type.path, 'a file with the first guess (default zero; positive unigrid: ones)'),
   nearNull: option(type.path, 'a file with near-null vectors as columns'),
+  decimal: option(type.choice('point', 'comma'), 'the decimal mark of tables (default: as each file shows)'),
   estimate: option(
     type.several(type.choice(...names.ESTIMATES)),
     `convergence factors to report, with + between: ${names.ESTIMATES.join(', ')}`,

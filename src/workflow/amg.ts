@@ -12,10 +12,11 @@ import { storedEntries, toSparse } from '../sparse/matrix.js';
 import { VERSION } from '../version.js';
 import { AMG_OPTIONS, AMG_SOLVER, GALLERY_OPTIONS, GALLERY_PARAMETERS } from './amg-options.js';
 import { AmgSolver } from './amg-solver.js';
+import { requireFreeName } from './free-name.js';
 import { gallery } from './gallery.js';
 import type { Controls, MadeBy } from './job.js';
 import { Job } from './job.js';
-import { readMatrix, readVectors, requireFreeName, sideBySide, writeMatrix } from './matrix-files.js';
+import { readMatrix, readVectors, sideBySide, writeMatrix } from './matrix-files.js';
 import type { ValuesOf } from './options.js';
 import { checkOptions, kebabCase, layered } from './parse-options.js';
 
@@ -72,7 +73,7 @@ function systemOf(
     );
   }
   refuseAny(options, [...Object.keys(GALLERY_PARAMETERS), 'export', 'exportRhs'], 'without --gallery');
-  const reading = { onWarning: job.warn };
+  const reading = { decimal: options.decimal, onWarning: job.warn };
   const matrix = toSparse(readMatrix(matrixPath, reading));
   requireSolvable(matrix);
   if (rhsPath !== undefined) {
@@ -114,8 +115,9 @@ export async function amg(paths: readonly string[], given: Options = {}, control
     return { ...shape, version: VERSION };
   }
 
+  const reading = { decimal: options.decimal, onWarning: job.warn };
   const [starts, nearNull] = [options.start, options.nearNull].map((path) =>
-    path === undefined ? undefined : readVectors(path, matrix.rows, `rows of ${name}`, { onWarning: job.warn }),
+    path === undefined ? undefined : readVectors(path, matrix.rows, `rows of ${name}`, reading),
   );
   if (starts && starts.length !== sources.length) {
     throw new InputError(

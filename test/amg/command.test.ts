@@ -24,7 +24,7 @@ it('exports a gallery problem, solves it from the files, and says how', async ()
 
 it('solves each column of a table', async () => {
   const paths = [file('small.csv', '2,1\n1,3\n'), file('columns.csv', '3,2\n4,1\n')];
-  const result = await amg(paths, { ...js, out: file('both.mtx') });
+  const result = await amg(paths, { ...js, decimal: 'point', out: file('both.mtx') });
   expect(result).toMatchObject({
     columns: 2,
     iterations: 1,

@@ -335,7 +335,7 @@ describe('a message names the cause of', () => {
     [matrix, { method: 'unigrid', accelerator: 'gmres' }, /unigrid runs alone/],
     [matrix, { blockSize: 2 }, /169 unknowns do not make blocks of 2/],
     [matrix, { coarsening: 'grid', gridWidth: 5 }, /grid of width 5/],
-    [matrix, { method: 'ruge-stuben' }, /method must be auto/],
+    [matrix, { method: 'classical' }, /method must be auto/],
     [matrix, { interpolation: 'smoothed-aggregation' }, /needs aggregates/],
     [matrix, { nearNull: [[1, 2]] }, /near-null vector 1 has 2 entries/],
     [matrix, { coarsening: () => ({ coarse: [1] }) }, /coarsening must return/],
