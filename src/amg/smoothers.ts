@@ -34,8 +34,18 @@ export interface SweepOptions extends SmootherOptions {
 }
 
 const invertKernel = memoize((backend: Backend, complex: boolean) =>
-  kernel('invert_entries', targetFor(backend, 'sparse'), { x: entries(complex), out: entries(complex) }, (i, { x, out }) =>
-    out.set(i, x.at(i).conj().scale(inverseOrZero(x.at(i).abs2()))),
+  kernel(
+    'invert_entries',
+    targetFor(backend, 'sparse'),
+    { x: entries(complex), out: entries(complex) },
+    (i, { x, out }) =>
+      out.set(
+        i,
+        x
+          .at(i)
+          .conj()
+          .scale(inverseOrZero(x.at(i).abs2())),
+      ),
   ),
 );
 

@@ -39,10 +39,7 @@ export function jacobiSweep(
   divisors: Vector,
 ): (x: Vector, b: Vector, rows?: Int32Array, omega?: number) => void {
   const { measure, move } = kernels(backend, isComplex(a));
-  const [steps, all] = [
-    allocateVector(backend, a.rows, isComplex(a)),
-    lazy(() => upTo(a.rows)),
-  ];
+  const [steps, all] = [allocateVector(backend, a.rows, isComplex(a)), lazy(() => upTo(a.rows))];
   return (x, b, rows = all(), omega = 1) => {
     countWork((productFlops(a, isComplex(a)) * rows.length) / a.rows);
     measure(rows.length, { rows, x, steps, a, b, divisors, omega }, rowWeight(a));
