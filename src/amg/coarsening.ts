@@ -8,7 +8,8 @@ import { InputError } from '../errors.js';
 import type { Backend } from '../kernel/backend.js';
 import { intVariable, loop, when } from '../kernel/control.js';
 import { int } from '../kernel/parameters.js';
-import { allocateInts, intArray, neighbours, reversed, serialKernel } from '../sparse/row-builder.js';
+import { reversed } from '../sparse/reverse.js';
+import { allocateInts, intArray, neighbours, serialKernel } from '../sparse/row-builder.js';
 import { addIndependentSet, DECIDED } from './independent-set.js';
 import type { Coarsening } from './parts.js';
 

@@ -201,6 +201,19 @@ describe('auto', () => {
     });
   });
 
+  it("coarsens a small stencil aggressively, unless the caller's options say otherwise", () => {
+    const kept = (options) => setUp(poisson().matrix, options).hierarchy.levels[1].matrix.rows;
+    expect(kept({})).toBeLessThanOrEqual(49);
+    expect([kept({ aggressiveLevels: 0 }), kept({ coarsening: 'two-pass' })]).toEqual([85, 85]);
+    expectSolved(twisted(poisson().matrix), sines(169), { method: 'ruge-stueben', aggressiveLevels: 2 });
+  });
+
+  it('warns of an option that its choice does not read', () => {
+    const { warnings, onWarning } = collectWarnings();
+    setUp(poisson().matrix, { onWarning, maxEntries: 4, neumannDegree: 2 });
+    expect(warnings).toEqual([expect.stringMatching(/--neumann-degree has no effect on ruge-stueben-extended/)]);
+  });
+
   it('undoes a scaling of the rows alone', () => {
     const matrix = mapped(poisson().matrix, (value, i) => value * 10 ** (2 * Math.sin(i * i)));
     expect(expectSolved(matrix, sines(169), {}, 10).reason).toMatch(/each row is divided/);
@@ -322,7 +335,7 @@ describe('a message names the cause of', () => {
     [matrix, { method: 'unigrid', accelerator: 'gmres' }, /unigrid runs alone/],
     [matrix, { blockSize: 2 }, /169 unknowns do not make blocks of 2/],
     [matrix, { coarsening: 'grid', gridWidth: 5 }, /grid of width 5/],
-    [matrix, { method: 'ruge-stuben' }, /method must be auto/],
+    [matrix, { method: 'classical' }, /method must be auto/],
     [matrix, { interpolation: 'smoothed-aggregation' }, /needs aggregates/],
     [matrix, { nearNull: [[1, 2]] }, /near-null vector 1 has 2 entries/],
     [matrix, { coarsening: () => ({ coarse: [1] }) }, /coarsening must return/],
