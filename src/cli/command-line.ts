@@ -7,7 +7,7 @@ import { Ensemble, isFolder } from '../workflow/ensemble.js';
 import type { CommandName, OptionTable } from '../workflow/options.js';
 import { COMMAND_OPTIONS } from '../workflow/options.js';
 import { kebabCase, layered, parseOptions, suggestion } from '../workflow/parse-options.js';
-import { readRunFile } from '../workflow/run-file.js';
+import { readOwnOptions, readRunFile } from '../workflow/run-file.js';
 import type { Command } from './commands.js';
 import { COMMANDS } from './commands.js';
 
@@ -107,6 +107,10 @@ export async function parseCommandLine(args: string[]): Promise<Invocation | und
   }
   // `run` reads its file itself, since flags win over the entries of its `measure` list too.
   const runFile = (name === 'generate' ? operands.at(0) : undefined) ?? (parsed['run-file'] as string | undefined);
+  if (runFile !== undefined && (name === 'lsq' || name === 'amg')) {
+    const options = layered(table, readOwnOptions<OptionTable>(runFile, table), flags);
+    return { command, operands, options, json: parsed.json === true };
+  }
   const path = runFile !== undefined && isFolder(runFile) ? new Ensemble(runFile).runFile : runFile;
   const fromFile = path === undefined ? {} : readRunFile(path).options;
   // A run file's `out` and `max-time` are those of its ensemble.

@@ -152,9 +152,9 @@ function optionEntry(source: Source, pair: Pair): Entry {
   return { key: 'terms', label: `${source.placeOf(pair.key)}: terms`, value };
 }
 
-function withResolvedPath(source: Source, entry: Entry): Entry {
+function withResolvedPath(source: Source, entry: Entry, table: OptionTable = ALL_OPTIONS): Entry {
   const { key, value, label } = entry;
-  const isPath = Object.entries(ALL_OPTIONS).some(([name, { kind }]) => kind === 'path' && sameKey(name, key));
+  const isPath = Object.entries(table).some(([name, { kind }]) => kind === 'path' && sameKey(name, key));
   if (!isPath || typeof value !== 'string' || value === '') return entry;
   if (sameKey(key, 'start') && STARTS.includes(value.trim().toLowerCase())) return entry;
   if (source.encodingGuessed && /[^ -~]/.test(value)) {
@@ -188,4 +188,11 @@ export function readRunFile(path: string): RunFile {
       .flatMap(({ value }) => readSections(source, value, observableNamed, (name) => OBSERVABLES[name].options))
       .map(([observable, options]) => ({ observable, options })),
   };
+}
+
+/** `lsq` and `amg` give keys such as `method` and `start` other meanings, so their files hold their own options alone. */
+export function readOwnOptions<Table extends OptionTable>(path: string, table: Table): ValuesOf<Table> {
+  const source = new Source(path);
+  const entries = source.pairs(source.root).map((pair) => withResolvedPath(source, source.entry(pair), table));
+  return parseOptions(table, entries);
 }
