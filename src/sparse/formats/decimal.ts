@@ -5,7 +5,7 @@
  */
 import { lazy, tabulate } from '../../collections.js';
 
-const EXACT_POWERS = Float64Array.from(tabulate(23, (k) => Number(`1e${k}`)));
+export const EXACT_POWERS = Float64Array.from(tabulate(23, (k) => Number(`1e${k}`)));
 const MAX_EXPONENT = 250;
 const SPLITTER = 2 ** 27 + 1;
 /** Bounds the relative error of a product of pairs. */

@@ -1,12 +1,13 @@
 /** Reads lines, words and numbers straight from the bytes of a text, and knows on which line it is. */
 import { InputError } from '../../errors.js';
-import { complaintAbout, decimalValue, numberFrom } from './decimal.js';
+import { complaintAbout, decimalValue, EXACT_POWERS, numberFrom } from './decimal.js';
 
 const [TAB, LINE_FEED, RETURN, SPACE, PLUS, MINUS, POINT, ZERO, PERCENT] = Buffer.from('\t\n\r +-.0%');
 const [LETTER_D, LETTER_E] = Buffer.from('de');
 const LOWER_CASE = 0x20;
 /** A 16th digit could make the integer inexact. */
-const FULL_HEAD = 1e14;
+const FULL_LEADING = 1e8;
+const MIDDLE_DIGITS = 6;
 const INDEX_DIGITS = 9;
 
 /** The rest of a text, in pieces that end with whole lines. */
@@ -70,6 +71,17 @@ export class Scanner {
 
   /** Moves past line ends and comments to the next word, and tells whether there is one. */
   findWord(): boolean {
+    const { bytes, at: end } = this;
+    // The usual case: the next line begins with a digit or a sign.
+    if (end + 1 < bytes.length && bytes[end] === LINE_FEED && bytes[end + 1] > PERCENT) {
+      this.at++;
+      this.line++;
+      return true;
+    }
+    return this.skipToWord();
+  }
+
+  private skipToWord(): boolean {
     for (this.refill(); this.atLineEnd(); this.refill()) {
       const { at } = this;
       this.skipLine();
@@ -105,21 +117,27 @@ export class Scanner {
     const negative = byte === MINUS;
     if (negative || byte === PLUS) byte = this.byteAt(++at);
     const first = at;
-    let head = 0;
+    const { bytes } = this;
+    const end = bytes.length;
+    // The digits go into small integers, which are much faster to add to than a double: 9 of them, then 6, then the rest.
+    let leading = 0;
+    let middle = 0;
+    let middleDigits = 0;
     let tail = 0;
     let tailDigits = 0;
     let point = -1;
-    for (; ; byte = this.byteAt(++at)) {
-      const digit = byte - ZERO;
-      if (digit >>> 0 > 9) {
-        if (byte !== POINT || point >= 0) break;
-        point = at;
-      } else if (head < FULL_HEAD) head = 10 * head + digit;
-      else {
-        tail = 10 * tail + digit;
-        tailDigits++;
-      }
+    for (;;) {
+      let digit;
+      for (; leading < FULL_LEADING && at < end && (digit = bytes[at] - ZERO) >>> 0 <= 9; at++)
+        leading = (10 * leading + digit) | 0;
+      for (; middleDigits < MIDDLE_DIGITS && at < end && (digit = bytes[at] - ZERO) >>> 0 <= 9; at++, middleDigits++)
+        middle = (10 * middle + digit) | 0;
+      for (; at < end && (digit = bytes[at] - ZERO) >>> 0 <= 9; at++, tailDigits++) tail = 10 * tail + digit;
+      byte = this.byteAt(at);
+      if (byte !== POINT || point >= 0) break;
+      point = at++;
     }
+    const head = leading * EXACT_POWERS[middleDigits] + middle;
     let isWellFormed = at - first > (point < 0 ? 0 : 1);
     let exponent = point < 0 ? 0 : point + 1 - at;
     if ((byte | LOWER_CASE) === LETTER_E || (byte | LOWER_CASE) === LETTER_D) {
