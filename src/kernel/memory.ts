@@ -86,7 +86,8 @@ export class Pointer {
     this.write(value, 'contiguous');
   }
 
-  private prefetch(): void {
+  /** Asks for this cache line. It may lie beyond the array. */
+  prefetch(): void {
     record({ kind: 'prefetch', address: this.address('single') });
   }
 }

@@ -29,6 +29,8 @@ const MAX_BANDS = 16;
 const MIN_BAND_ENTRIES = 100_000;
 /** A band's copy of s must be cheap beside its entries, and copies must not share a cache line. */
 const [ENTRIES_PER_COLUMN, PADDING] = [4, 16];
+/** Where x and s outgrow the cache, a band keeps x_j beside s_j, so that an entry of A misses once and not twice. */
+const PAIRED = { columns: 2 ** 15, entriesPerColumn: 16 };
 
 type Trip = Record<'u' | 's' | 'x' | 'y', Entries> & Record<'alpha' | 'beta', Real>;
 
@@ -39,21 +41,23 @@ export function roundTripOver(
   end: Int,
   columns: Int,
   { u, s, x, alpha, y, beta }: Trip,
+  fetchesAhead = false,
 ): Real {
   along(columns, (place) => s.write(place, Cx.zero));
   const norm2 = variable(Real.of(0));
-  loop(first, end, (i) =>
+  loop(first, end, (i) => {
+    if (fetchesAhead) a.fetchAhead(i);
     a.holding(i, (row) => {
       const entry = row.times(i, x).scale(alpha).add(y.at(i).scale(beta));
       u.set(i, entry);
       row.addAdjoint(i, entry, s);
       norm2.update((sum) => sum.add(entry.abs2()));
-    }),
-  );
+    });
+  });
   return norm2.get();
 }
 
-const roundTripKernel = memoize((backend: Backend, storage: Storage) => {
+const roundTripKernel = memoize((backend: Backend, storage: Storage, isPaired: boolean) => {
   const vector = entries(storage.complex);
   const shape = { bounds: ints, columns: int, stride: int };
   return kernel(
@@ -62,15 +66,20 @@ const roundTripKernel = memoize((backend: Backend, storage: Storage) => {
     { a: rowsOf(storage), u: vector, copies: vector, x: vector, y: vector, alpha: real, beta: real, ...shape },
     (band, { a, copies, bounds, columns, stride, ...trip }) => {
       const [first, end] = [bounds.plus(band).int(), bounds.plus(band).plus(1).int()];
-      return once(roundTripOver(a, first, end, columns, { ...trip, s: copies.plus(band.mul(stride)) }));
+      const own = copies.plus(band.mul(stride));
+      const [x, s] = isPaired ? own.alternating() : [trip.x, own];
+      if (isPaired) loop(0, columns, (j) => x.set(j, trip.x.at(j)));
+      const norm2 = roundTripOver(a, first, end, columns, { ...trip, x, s }, true);
+      if (isPaired) loop(0, columns, (j) => own.set(j, s.at(j)));
+      return once(norm2);
     },
   );
 });
 
 /** The first row of each band, then the end. The bands hold about equally many entries. */
-function bandsOf(a: Matrix): Int32Array {
+function bandsOf(a: Matrix, entriesPerColumn: number): Int32Array {
   const total = storedEntries(a);
-  const affordable = total / Math.max(MIN_BAND_ENTRIES, ENTRIES_PER_COLUMN * a.columns);
+  const affordable = total / Math.max(MIN_BAND_ENTRIES, entriesPerColumn * a.columns);
   const bands = Math.min(MAX_BANDS, 2 ** Math.floor(Math.log2(Math.max(1, affordable))));
   const bounds = new Int32Array(bands + 1).fill(a.rows, bands);
   for (let band = 1, i = 0; band < bands; band++) {
@@ -82,8 +91,13 @@ function bandsOf(a: Matrix): Int32Array {
 }
 
 export function roundTripWith(backend: Backend, a: Matrix): RoundTrip {
-  const [run, bounds, { columns }] = [roundTripKernel(backend, storageOf(a)), bandsOf(a), a];
-  const [bands, stride] = [bounds.length - 1, PADDING * Math.ceil(columns / PADDING + 1)];
+  const { columns } = a;
+  // There are then at least two bands, and so room for the pairs.
+  const isPaired =
+    a.kind === 'sparse' && columns >= PAIRED.columns && storedEntries(a) >= 2 * PAIRED.entriesPerColumn * columns;
+  const run = roundTripKernel(backend, storageOf(a), isPaired);
+  const bounds = bandsOf(a, isPaired ? PAIRED.entriesPerColumn : ENTRIES_PER_COLUMN);
+  const [bands, stride] = [bounds.length - 1, PADDING * Math.ceil(((isPaired ? 2 : 1) * columns) / PADDING + 1)];
   const [flops, weight] = [2 * productFlops(a, isComplex(a)), (2 * rowWeight(a) * a.rows) / bands];
   const space = vectorSpace(backend, columns, isComplex(a));
   const shared = bands > 1 ? allocateVector(backend, bands * stride, isComplex(a)) : undefined;

@@ -28,6 +28,8 @@ export class Entries {
   constructor(
     private readonly re: Pointer,
     private readonly im?: Pointer,
+    /** From one entry to the next. Wide places need 1. */
+    private readonly step = 1,
   ) {}
 
   get isComplex(): boolean {
@@ -36,6 +38,16 @@ export class Entries {
 
   plus(offset: IntLike): Entries {
     return new Entries(this.re.plus(offset), this.im?.plus(offset));
+  }
+
+  /** The entries at even places, and those at odd ones. */
+  alternating(): Entries[] {
+    return [0, 1].map((first) => new Entries(this.re.plus(first), this.im?.plus(first), 2));
+  }
+
+  prefetch(): void {
+    this.re.prefetch();
+    this.im?.prefetch();
   }
 
   at(index: IntLike): Cx {
@@ -47,13 +59,14 @@ export class Entries {
   }
 
   read({ index, wide }: Place): Cx {
-    const part = (start: Pointer): Real => (wide ? start.plus(index).load(Real.of(0)) : start.plus(index).broadcast());
+    const part = (start: Pointer): Real =>
+      wide ? start.plus(index).load(Real.of(0)) : start.plus(index.mul(this.step)).broadcast();
     return new Cx(part(this.re), this.im ? part(this.im) : 0);
   }
 
   write({ index, wide }: Place, value: Cx): void {
     const part = (start: Pointer, x: Real): void =>
-      wide ? start.plus(index).store(x) : start.plus(index).storeFirstLane(x);
+      wide ? start.plus(index).store(x) : start.plus(index.mul(this.step)).storeFirstLane(x);
     part(this.re, value.re);
     if (this.im) part(this.im, value.im);
   }
@@ -135,6 +148,8 @@ export class Rows {
     readonly visit: (i: Int, visit: (entry: Cx, column: Place) => void) => void,
     /** For formulas that pass over row i twice: `use` gets a matrix in which that row may already be in registers. */
     readonly holding = (_: Int, use: (row: Rows) => void): void => use(this),
+    /** For a pass in the order of the rows: has entries some way past row i fetched from memory. */
+    readonly fetchAhead: (i: Int) => void = () => undefined,
   ) {}
 
   /** a_i x. */
@@ -197,6 +212,8 @@ function denseRows(complexValued: boolean): Parameter<DenseMatrix, Rows> {
 
 /** Real rows up to this length get code without loops. */
 const MAX_HELD = 6;
+/** In entries. Where reads of x miss the cache, they crowd out the processor's own fetching of the matrix. */
+const FETCH_DISTANCE = 256;
 
 /** Runs `body` for the one of from ≤ k < to that n equals, by bisection. The last case takes all larger n too. */
 function byCases(n: Int, from: number, to: number, body: (k: number) => void): void {
@@ -218,7 +235,11 @@ function sparseRows(complexValued: boolean): Parameter<SparseMatrix, Rows> {
         const [first, end] = ends(i);
         loop(first, end, (k) => visit(...entry(k)));
       });
-      return new Rows(complexValued, looped.visit, (i, use) => {
+      const fetchAhead = (i: Int): void => {
+        const ahead = ends(i)[0].add(FETCH_DISTANCE);
+        for (const run of [all, all.plus(8), columnIndex]) run.plus(ahead).prefetch();
+      };
+      const holding: Rows['holding'] = (i, use) => {
         const [first, end] = ends(i);
         const longest = complexValued ? 0 : MAX_HELD;
         byCases(end.sub(first), 0, longest + 2, (length) => {
@@ -226,7 +247,8 @@ function sparseRows(complexValued: boolean): Parameter<SparseMatrix, Rows> {
           const held = tabulate(length, (k) => entry(first.add(k)));
           use(new Rows(complexValued, (_, visit) => held.forEach((each) => visit(...each))));
         });
-      });
+      };
+      return new Rows(complexValued, looped.visit, holding, fetchAhead);
     },
     pack(a, args, backend) {
       values.pack(a, args, backend);
