@@ -106,17 +106,6 @@ export function pointsMarked({ coarse }: Splitting, mark: 0 | 1): Int32Array {
   return points.subarray(0, count);
 }
 
-/** For each C point, its number on the next level. */
-export function coarseNumbers({ coarse }: Splitting): { numbers: Int32Array; count: number } {
-  const numbers = new Int32Array(coarse.length);
-  let count = 0;
-  for (let i = 0; i < coarse.length; i++) {
-    numbers[i] = count;
-    count += coarse[i];
-  }
-  return { numbers, count };
-}
-
 export function magnitudes({ re, im }: Vector): Float64Array {
   const sizes = new Float64Array(re.length);
   for (let i = 0; i < re.length; i++) sizes[i] = im ? Math.hypot(re[i], im[i]) : Math.abs(re[i]);

@@ -16,6 +16,7 @@ import type { Plan } from './automatic.js';
 import { planOf, plansFor } from './automatic.js';
 import {
   failureOf,
+  idleOptions,
   isAtFloor,
   requireConsistent,
   requirePositiveData,
@@ -97,9 +98,12 @@ export class MultigridSolver {
     if (method !== 'auto') requireSuited(method, this.finest.matrix, this.survey);
     if (method === 'nair' && this.survey.hermitian)
       warn('nair is made for transport, and is slow on a symmetric matrix; use --method auto');
-    this.plans = method === 'auto' ? plansFor(this.finest, this.survey) : [planOf(method, this.finest, this.survey)];
+    this.plans =
+      method === 'auto' ? plansFor(this.finest, this.survey, options) : [planOf(method, this.finest, this.survey)];
     this.attempt = this.prepare(this.plans.splice(0, 1)[0]);
     this.secondsInSetup = elapsed();
+    for (const flag of idleOptions(options, this.attempt.options, [this.method, this.accelerator]))
+      warn(`--${flag} has no effect on ${this.method} with these parts`);
   }
 
   /** The preset in use, or `direct`, `relaxation` or `krylov` where multigrid does not suit. */
