@@ -5,9 +5,9 @@ import typescript from 'typescript-eslint';
 /** A folder of src/ imports only from the rows above its own. */
 const LAYERS = [
   ['kernel', 'random', 'dense'],
-  ['krylov', 'statistics'],
+  ['krylov'],
   ['lattice', 'sparse'],
-  ['gauge', 'least-squares', 'amg'],
+  ['gauge', 'least-squares', 'amg', 'statistics'],
   ['dirac'],
   ['multigrid'],
   ['hmc', 'trace'],

@@ -74,7 +74,7 @@ function requireOperands(name: CommandName, given: string[]): void {
   const missing = wanted.slice(given.length).find((operand) => operand.startsWith('<'));
   const usage = `the form is: quarkgrid ${name} ${operands}`.trim();
   if (missing) throw new InputError(`${missing} is missing; ${usage}`);
-  if (given.length > wanted.length)
+  if (given.length > wanted.length && !operands.endsWith('...]'))
     throw new InputError(`"${given[wanted.length]}" is one argument too many; ${usage}`);
 }
 
@@ -110,6 +110,11 @@ export async function parseCommandLine(args: string[]): Promise<Invocation | und
   const path = runFile !== undefined && isFolder(runFile) ? new Ensemble(runFile).runFile : runFile;
   const fromFile = path === undefined ? {} : readRunFile(path).options;
   // A run file's `out` and `max-time` are those of its ensemble.
-  const options = layered(table, name === 'tune' ? layered(COMMAND_OPTIONS.solve, fromFile) : fromFile, flags);
+  const own = Object.entries(fromFile).filter(([key]) => key !== 'out' || (name as string) !== 'report');
+  const options = layered(
+    table,
+    name === 'tune' ? layered(COMMAND_OPTIONS.solve, fromFile) : Object.fromEntries(own),
+    flags,
+  );
   return { command, operands, options, json: parsed.json === true };
 }

@@ -7,11 +7,12 @@ import { generate } from '../workflow/generate.js';
 import { inspect } from '../workflow/inspect.js';
 import type { Controls } from '../workflow/job.js';
 import { measure } from '../workflow/measure.js';
-import { observableNamed } from '../workflow/measurements.js';
+import { OBSERVABLE_NAMES, observableNamed } from '../workflow/measurements.js';
 import type { CommandName } from '../workflow/options.js';
 import { run } from '../workflow/run.js';
 import { solve } from '../workflow/solve.js';
 import { tune } from '../workflow/tune.js';
+import { analysed, ran, reported } from './analysis-text.js';
 import * as text from './result-text.js';
 
 interface Output {
@@ -22,7 +23,7 @@ interface Output {
 }
 
 export interface Command {
-  /** `<required>` and `[optional]`. */
+  /** `<required>` and `[optional]`; the last may be `[repeated...]`. */
   readonly operands: string;
   readonly summary: string;
   /** Has work to save when a signal comes. */
@@ -36,12 +37,12 @@ function shown<T extends object>(result: T, print: (result: T) => string): Outpu
   return { result, text: print(result) };
 }
 
-export const COMMANDS: Record<CommandName, Command> = {
+export const COMMANDS: Record<CommandName | 'analyze' | 'report', Command> = {
   run: {
     operands: '<run-file>',
-    summary: 'Generate an ensemble and measure on it, as a run file says',
+    summary: 'Generate an ensemble, measure, analyse and report, as a run file says',
     resumable: true,
-    execute: async ([file], options, controls) => shown(await run(file, options, controls), text.run),
+    execute: async ([file], options, controls) => shown(await run(file, options, controls), ran),
   },
   generate: {
     operands: '[run-file]',
@@ -73,14 +74,30 @@ export const COMMANDS: Record<CommandName, Command> = {
   },
   measure: {
     operands: '<observable> <path>',
-    summary: 'Measure the pion correlator (pion) or ln |det D| (determinant)',
+    summary: `Measure one of ${OBSERVABLE_NAMES.join(', ')}`,
+    resumable: true,
     execute: async ([name, path], options, controls) =>
       shown(await measure(observableNamed(name), path, options, controls), text.measured),
   },
   trace: {
     operands: '<path>',
     summary: 'Estimate tr Γ D⁻¹',
+    resumable: true,
     execute: async ([path], options, controls) => shown(await measure('trace', path, options, controls), text.measured),
+  },
+  analyze: {
+    operands: '<folder> [replica...]',
+    summary: 'Turn the history and the measurements of an ensemble into results with errors',
+    execute: async (folders, options) =>
+      shown(await (await import('../workflow/analysis/analyze.js')).analyze(folders, options), analysed),
+  },
+  report: {
+    operands: '<folder> [replica...]',
+    summary: 'Analyse an ensemble, and write the results and their plots as one HTML file',
+    async execute(folders, options) {
+      const result = await (await import('../workflow/analysis/analyze.js')).report(folders, options);
+      return { result, text: reported(result, result.report) };
+    },
   },
   tune: {
     operands: '<path>',

@@ -174,7 +174,7 @@ export interface Analysis {
   readonly options: Readonly<Record<string, unknown>>;
   readonly replicas: Replica[];
   readonly warnings: Warning[];
-  /** Null without a history, or if the history is too short to give an error. */
+  /** Null without a history. Its error is null if the history is too short to give one. */
   readonly plaquette: Estimate | null;
   /** From the history: plaquette, acceptance, exp(−ΔH), the charge of U(1), … */
   readonly quantities: Quantity[];

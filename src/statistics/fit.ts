@@ -11,7 +11,7 @@ import { memoize, sum, tabulate } from '../collections.js';
 import type { DenseMatrix } from '../dense/arrays.js';
 import { zeroMatrix } from '../dense/arrays.js';
 import { hermitianEigen } from '../dense/hermitian-eigen.js';
-import { svd } from '../dense/svd.js';
+import { pseudoinverseRows } from '../sparse/small-pseudoinverse.js';
 import { gammaMethod, split } from './autocorrelation.js';
 import { fisherTail } from './distributions.js';
 import { combinedDeviations, Fluctuating, meanProduct, resampledInputs } from './fluctuating.js';
@@ -63,19 +63,8 @@ function denseOf(rows: Rows): DenseMatrix {
   return matrix;
 }
 
-/** The rows of A⁺, for A given by its columns. Nothing if they are dependent. */
-function pseudoInverse(columns: Rows): number[][] | undefined {
-  const lengths = columns.map((column) => Math.sqrt(dot(column, column)));
-  if (!lengths.every((length) => length > 0 && length < Infinity)) return undefined;
-  const n = columns.length;
-  const { u, values, v } = svd(denseOf(columns.map((column, k) => column.map((entry) => entry / lengths[k]))));
-  if (!(values[n - 1] * MAX_PARAMETER_CONDITION > values[0])) return undefined;
-  return columns.map((column, k) =>
-    column.map(
-      (_, i) => values.reduce((total, s, j) => total + (u.re[k * n + j] * v.re[i * n + j]) / s, 0) / lengths[k],
-    ),
-  );
-}
+const pseudoInverse = (columns: Rows): number[][] | undefined =>
+  pseudoinverseRows(columns, 1 / MAX_PARAMETER_CONDITION);
 
 const typicalTau = (data: readonly Fluctuating[]): number => sum(data.map((y) => y.gamma().tauInt)) / data.length;
 
@@ -199,8 +188,13 @@ function quality(
   };
 }
 
-/** Nothing if the covariance is singular, or if the data do not fix the parameters. */
-export function fit(data: readonly Fluctuating[], model: Model, correlated: boolean): Fit | undefined {
+/**
+ * Nothing if the covariance is singular, or if the data do not fix the parameters. Unless it is told, the fit is
+ * correlated where the covariance allows.
+ */
+export function fit(data: readonly Fluctuating[], model: Model, correlated?: boolean): Fit | undefined {
+  if (correlated === undefined)
+    return (covarianceIsKnown(data) ? fit(data, model, true) : undefined) ?? fit(data, model, false);
   const { guesses = [[]] } = model;
   const dof = data.length - guesses[0].length - model.basis(guesses[0], 0).length;
   if (dof < 0 || !data.every((y) => y.isFinite && y.error > 0)) return undefined;

@@ -1,15 +1,23 @@
-/** Prints a value with two digits of its error in brackets, as in 0.5937(12). Without an error it prints ten digits. */
-export function formatWithError(value: number, error: number | null): string {
+/**
+ * Prints a value with two digits of its error in brackets, as in 0.5937(12), and a systematic error after that, as in
+ * 0.5937(12)(3). The larger of the two sets the digits. Without an error it prints ten digits.
+ */
+export function formatWithError(value: number, error: number | null, systematic: number | null = null): string {
   if (!error || !Number.isFinite(error)) return String(Number(value.toPrecision(10)));
-  const size = Math.max(Math.abs(value), error);
+  const errors = systematic === null ? [error] : [error, systematic];
+  const size = Math.max(Math.abs(value), ...errors);
   if (size < 1e-3) {
     const exponent = Math.floor(Math.log10(size));
-    return `${formatWithError(value / 10 ** exponent, error / 10 ** exponent)}e${exponent}`;
+    const unit = 10 ** exponent;
+    return `${formatWithError(value / unit, error / unit, systematic && systematic / unit)}e${exponent}`;
   }
-  const rounded = Number(error.toPrecision(2));
-  const decimals = Math.min(20, Math.max(0, 1 - Math.floor(Math.log10(rounded))));
-  const digits = rounded >= 1 ? rounded.toFixed(decimals) : (rounded * 10 ** decimals).toFixed(0);
-  return `${value.toFixed(decimals)}(${digits})`;
+  const largest = Number(Math.max(...errors).toPrecision(2));
+  const decimals = Math.min(20, Math.max(0, 1 - Math.floor(Math.log10(largest))));
+  const digits = (part: number): string => {
+    const rounded = Number(part.toPrecision(2));
+    return largest >= 1 ? rounded.toFixed(decimals) : (rounded * 10 ** decimals).toFixed(0);
+  };
+  return value.toFixed(decimals) + errors.map((part) => `(${digits(part)})`).join('');
 }
 
 /** The error is that of the complex value, not of each part: (1602.4 - 0.7i) ± 2.1. */

@@ -75,7 +75,7 @@ export function fitStates(
   correlator: Correlator,
   range: Range,
   states: 1 | 2,
-  correlated: boolean,
+  correlated?: boolean,
 ): StateFit | undefined {
   const [{ values }, [first, last]] = [correlator, range];
   if (last >= values.length || last <= first) return undefined;
@@ -136,6 +136,21 @@ export function firstAcceptable<F extends Fit>(fits: readonly F[]): F | undefine
   return fits.find(isAcceptable) ?? fits.filter(({ pValue }) => pValue >= BAD_P).sort((a, b) => b.pValue - a.pValue)[0];
 }
 
+/**
+ * Chooses among fits that start later and later, where nothing tells how large the contamination is. It keeps two
+ * slices away from where that was last seen; the plateau is short if there is no room for even one.
+ */
+export function plateauAmong<F extends Fit>(fits: readonly F[]): { best: F; isShort: boolean } | undefined {
+  const earliest = firstAcceptable(fits);
+  if (!earliest) return undefined;
+  const later = fits.slice(fits.indexOf(earliest) + 1).filter(({ pValue }) => pValue >= BAD_P);
+  const isContaminated = earliest !== fits[0];
+  return {
+    best: later.slice(0, isContaminated ? 2 : 1).at(-1) ?? earliest,
+    isShort: isContaminated && later.length === 0,
+  };
+}
+
 function choose(
   singles: readonly StateFit[],
   double: StateFit | undefined,
@@ -147,7 +162,6 @@ function choose(
   const next = double && fitFrom(double.range[0] + 1, 2);
   const safeDouble = next && next.dof > 0 && isResolved(next) && next.pValue >= BAD_P ? next : undefined;
   if (states === 2) return double ? { best: safeDouble ?? double, contamination: 0, doubts: [] } : none;
-  const earliest = firstAcceptable(singles);
   if (double) {
     const later = singles.filter(({ range }) => range[0] >= double.range[0]);
     const best = firstAcceptable(
@@ -160,13 +174,8 @@ function choose(
     const contamination = contaminationOf(latest, double);
     return { best: latest, contamination, doubts: contamination > latest.mass.error ? ['short-plateau'] : [] };
   }
-  if (!earliest) return none;
-  // Nothing tells how large the excited states are, so the fit keeps away from where they were last seen.
-  const safer = singles.filter(({ range, pValue }) => range[0] > earliest.range[0] && pValue >= BAD_P);
-  const margin = earliest === singles[0] ? 0 : 1;
-  const best = safer.at(Math.min(margin, safer.length - 1)) ?? earliest;
-  const contamination = double ? contaminationOf(best, double) : 0;
-  return { best, contamination, doubts: double || (best === earliest && margin > 0) ? ['short-plateau'] : [] };
+  const plateau = plateauAmong(singles);
+  return plateau ? { best: plateau.best, contamination: 0, doubts: plateau.isShort ? ['short-plateau'] : [] } : none;
 }
 
 /** The source's own time slice holds contact terms, and is never fitted unless `choice` says so. */
@@ -179,13 +188,8 @@ export function fitMass(correlator: Correlator, choice: FitChoice = {}): MassRes
   const empty = { neighbours: [], contamination: 0, scan: [] };
   if (last - (choice.first ?? start) < (choice.first === undefined ? 2 : 1)) return { ...empty, doubts: ['no-signal'] };
 
-  const isKnown = (first: number): boolean => covarianceIsKnown(values.slice(first, last + 1));
-  const fitFrom = (first: number, states: 1 | 2, end = last): StateFit | undefined => {
-    const attempt = (correlated: boolean): StateFit | undefined =>
-      fitStates(correlator, [first, end], states, correlated);
-    if (choice.correlated !== undefined) return attempt(choice.correlated);
-    return (isKnown(first) ? attempt(true) : undefined) ?? attempt(false);
-  };
+  const fitFrom = (first: number, states: 1 | 2, end = last): StateFit | undefined =>
+    fitStates(correlator, [first, end], states, choice.correlated);
   const scanOf = (states: 1 | 2, enough: (fit: StateFit) => boolean): StateFit[] => {
     const fits: StateFit[] = [];
     for (let first = start; first <= last - 2 * states && !fits.some(enough); first++) {
@@ -216,7 +220,10 @@ export function fitMass(correlator: Correlator, choice: FitChoice = {}): MassRes
   const neighbours = [fitFrom(first + 1, best.states), fitFrom(first, best.states, last - 1)].filter(
     (other): other is StateFit => other !== undefined && (other.states === 1 || isResolved(other)),
   );
-  const isNoisy = choice.correlated === undefined ? !best.correlated : choice.correlated && !isKnown(first);
+  const isNoisy =
+    choice.correlated === undefined
+      ? !best.correlated
+      : choice.correlated && !covarianceIsKnown(values.slice(first, last + 1));
   return {
     ...chosen,
     neighbours,

@@ -29,6 +29,8 @@ const mean = (values: readonly number[]): number => sum(values) / values.length;
 /** An overflow would hide the very fault that this mean is there to show. */
 const MAX_EXPONENT = 300;
 
+export const boltzmannFactor = (deltaH: number): number => Math.exp(Math.min(-deltaH, MAX_EXPONENT));
+
 export function summarise(rows: readonly HistoryRow[]): ChainSummary {
   const last = rows.at(-1);
   if (!last) return { acceptance: null, plaquette: null, steps: null, expMinusDeltaH: null, terms: [] };
@@ -37,7 +39,7 @@ export function summarise(rows: readonly HistoryRow[]): ChainSummary {
   const names = Object.keys(last.details).flatMap(
     (column) => /^(.*)_force$/.exec(column)?.[1].replaceAll('_', '-') ?? [],
   );
-  const weights = rows.flatMap(({ deltaH }) => (deltaH === undefined ? [] : Math.exp(Math.min(-deltaH, MAX_EXPONENT))));
+  const weights = rows.flatMap(({ deltaH }) => (deltaH === undefined ? [] : boltzmannFactor(deltaH)));
   return {
     acceptance: mean(rows.map((row) => row.acceptance)),
     plaquette: estimateMean(rows.map((row) => row.plaquette)),
@@ -75,20 +77,27 @@ export class HmcWatch {
     this.given.add(kind);
   }
 
+  checkReversibility(update: number, miss: number): void {
+    if (!(miss > LOST_REVERSIBILITY)) return;
+    this.once(
+      'reversibility',
+      `trajectory ${update} is not reversible: the way back missed its start by ${miss.toExponential(1)}; resume with a smaller --force-tol or more --steps`,
+    );
+  }
+
   observe(row: HistoryRow): void {
-    const { reversibility = 0 } = row.details;
-    if (reversibility > LOST_REVERSIBILITY) {
-      this.once(
-        'reversibility',
-        `trajectory ${row.update} is not reversible: the way back missed its start by ${reversibility.toExponential(1)}; resume with a smaller --force-tol or more --steps`,
-      );
-    }
+    this.checkReversibility(row.update, row.details.reversibility ?? 0);
     if (row.update <= this.thermalize || this.recent.push(row) < WINDOW) return;
     this.judge(summarise(this.recent), this.recent.length, ` ${WINDOW} trajectories up to ${row.update}`);
     this.recent = [];
   }
 
-  judge({ acceptance, steps, expMinusDeltaH }: ChainSummary, trajectories: number, which = ' trajectories'): void {
+  judge(
+    summary: Pick<ChainSummary, 'acceptance' | 'steps' | 'expMinusDeltaH'>,
+    trajectories: number,
+    which = ' trajectories',
+  ): void {
+    const { acceptance, steps, expMinusDeltaH } = summary;
     if (acceptance === null || expMinusDeltaH === null) return;
     // A short run may fall below by chance.
     if (acceptance < LOW_ACCEPTANCE - 0.5 / Math.sqrt(trajectories)) {

@@ -1,5 +1,9 @@
-/** A run file from end to end: generates its ensemble, then reads each configuration back and measures on it. */
+/** A run file from end to end: generates its ensemble, reads each configuration back and measures on it, then analyses and reports. */
 import { RunError } from '../errors.js';
+import type { Analysis } from '../statistics/analysis-result.js';
+import { ANALYSIS_OPTIONS } from './analysis/options.js';
+import { Settings } from './analysis/settings.js';
+import { savedAt } from './chain.js';
 import { membersAt } from './ensemble.js';
 import type { GenerateResult } from './generate.js';
 import { Generator, HOW_TO_RESUME } from './generate.js';
@@ -11,11 +15,15 @@ import { MeasurementStore } from './measurement-store.js';
 import type { OptionsOf } from './options.js';
 import { COMMAND_OPTIONS, MEASUREMENT_OPTIONS } from './options.js';
 import { checkOptions, layered } from './parse-options.js';
+import { requireReportPath } from './report.js';
 import { readRunFile } from './run-file.js';
 
 export interface RunResult extends GenerateResult {
   /** In the order of the run file. Empty unless the run is complete. */
   readonly measurements: MeasureResult[];
+  /** Of all that the folder holds. Null unless the run is complete, as is the path of the report. */
+  readonly analysis: Analysis | null;
+  readonly report: string | null;
 }
 
 /** `overrides` win over the file, in its `measure` entries too. */
@@ -29,17 +37,24 @@ export async function run(
   const all = file.measure.map(
     (entry) => new Series(entry.observable, layered(MEASUREMENT_OPTIONS, file.options, entry.options, checked)),
   );
+  const settings = new Settings(
+    layered({ ...ANALYSIS_OPTIONS, seed: COMMAND_OPTIONS.run.seed }, file.options, checked),
+  );
   const job = new Job(options, controls);
   const generator = await Generator.plan(options, job);
   for (const series of all) series.resolve(generator.chain.lattice);
+  settings.requireSuitable(generator.chain.lattice, savedAt(generator.chain, generator.count));
+  const { report: writeReport, reportIn } = await import('./analysis/analyze.js');
+  requireReportPath(reportIn(generator.ensemble.folder));
 
   return generator.generateThen(async (generated) => {
-    if (!generated.complete || all.length === 0 || generated.files.length === 0)
-      return { ...generated, measurements: [] };
+    const unfinished = { ...generated, complete: false, measurements: [], analysis: null, report: null };
+    if (!generated.complete) return unfinished;
+    const measured = generated.files.length > 0 ? all : [];
     const store = new MeasurementStore(generator.ensemble);
-    store.removeUnfinished();
     try {
-      await measureAll(membersAt(generator.ensemble, generator.heldUpdates()), all, job, store);
+      if (measured.length > 0)
+        await measureAll(membersAt(generator.ensemble, generator.heldUpdates()), all, job, store);
     } catch (error) {
       if (!(error instanceof Stopped)) throw error;
       if (error.outOfTime && store.saved === 0 && generated.secondsPerUpdate === null) {
@@ -48,8 +63,9 @@ export async function run(
         );
       }
       job.acceptStop(error, ` while measuring, with all finished measurements kept; ${HOW_TO_RESUME}`);
-      return { ...generated, complete: false, measurements: [] };
+      return unfinished;
     }
-    return { ...generated, measurements: all.map((series) => series.result(job.madeBy)) };
+    const { report, ...analysis } = await writeReport(generated.folder, settings.options);
+    return { ...generated, measurements: measured.map((series) => series.result(job.madeBy)), analysis, report };
   });
 }
