@@ -64,6 +64,7 @@ function linearScale(range: Range, most: number, integer = false): Scale {
   const power = 10 ** Math.floor(Math.log10(least));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
   const ticks = multiples(range, step);
+  if (integer && ticks.length === 0) return linearScale(range, most);
   const size = Math.max(...ticks.map(Math.abs));
   const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
   const label = size >= 1e6 || size < 1e-3 ? scientific : (tick: number): string => tick.toFixed(decimals);
@@ -87,6 +88,7 @@ function logScale(range: Range, most: number): Scale {
 function rangeOf(axis: Axis, values: readonly number[], margin: number): Range {
   const given = axis.range?.every((end) => isDrawable(end, axis)) ? axis.range : undefined;
   const [low, high] = given ?? extentOf(values.filter((value) => isDrawable(value, axis))) ?? [1, 1];
+  if (axis.integer && !axis.log && low === high && Math.abs(low) < 20) return [low - 1.2, high + 1.2];
   if (!axis.log) return widened([low, high], given ? 0 : margin);
   const [from, to] = widened([Math.log10(low), Math.log10(high)], given ? 0 : margin);
   return [10 ** Math.max(from, -305), 10 ** Math.min(to, 305)];
