@@ -11,8 +11,8 @@ const LAYERS = [
   ['dirac'],
   ['multigrid'],
   ['hmc', 'trace'],
-  ['observables', 'io'],
-  ['workflow', 'report'],
+  ['observables', 'io', 'report'],
+  ['workflow'],
   ['cli'],
 ];
 

@@ -1,5 +1,7 @@
 /** The library: each function is the command of its name, with the flags as camelCase options and the JSON as result. */
 export { InputError, RunError } from './errors.js';
+export type { Analysis } from './statistics/analysis-result.js';
+export { analyze, report } from './workflow/analysis/analyze.js';
 export { convert } from './workflow/convert.js';
 export type { CustomObservable, Sample } from './workflow/custom-observable.js';
 export { measureCustom } from './workflow/custom-observable.js';

@@ -109,8 +109,8 @@ export async function parseCommandLine(args: string[]): Promise<Invocation | und
   const runFile = (name === 'generate' ? operands.at(0) : undefined) ?? (parsed['run-file'] as string | undefined);
   const path = runFile !== undefined && isFolder(runFile) ? new Ensemble(runFile).runFile : runFile;
   const fromFile = path === undefined ? {} : readRunFile(path).options;
-  // A run file's `out` and `max-time` are those of its ensemble.
-  const own = Object.entries(fromFile).filter(([key]) => key !== 'out' || (name as string) !== 'report');
+  // A run file's `out` is its ensemble, and no name for a report.
+  const own = Object.entries(fromFile).filter(([key]) => key !== 'out' || name !== 'report');
   const options = layered(
     table,
     name === 'tune' ? layered(COMMAND_OPTIONS.solve, fromFile) : Object.fromEntries(own),

@@ -37,7 +37,7 @@ function shown<T extends object>(result: T, print: (result: T) => string): Outpu
   return { result, text: print(result) };
 }
 
-export const COMMANDS: Record<CommandName | 'analyze' | 'report', Command> = {
+export const COMMANDS: Record<CommandName, Command> = {
   run: {
     operands: '<run-file>',
     summary: 'Generate an ensemble, measure, analyse and report, as a run file says',

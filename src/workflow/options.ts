@@ -4,6 +4,7 @@
  */
 import { COARSEST_METHODS } from '../multigrid/settings.js';
 import { AMG_OPTIONS } from './amg-options.js';
+import { ANALYSIS_OPTIONS, EXPORT_OPTIONS, REPORT_OPTIONS } from './analysis/options.js';
 import { LSQ_OPTIONS } from './lsq-options.js';
 import { GAUGE_FIXING_OPTIONS, GAUGE_OPTIONS, LINK_SMEARING_OPTIONS } from './observables/gauge-options.js';
 import { HADRON_OPTIONS } from './observables/hadron-options.js';
@@ -239,14 +240,18 @@ const MORE_QUARKS = {
   moreMus: option(type.sequence(type.anyNumber), 'measure: further twisted masses on the same set-up'),
 };
 
+const ANALYZE = { ...ANALYSIS_OPTIONS, ...EXPORT_OPTIONS, ...SEED, ...MACHINE };
+
 export const COMMAND_OPTIONS = {
-  run: { ...GENERATE, ...SEA, ...MEASUREMENT_OPTIONS },
+  run: { ...GENERATE, ...SEA, ...MEASUREMENT_OPTIONS, ...ANALYSIS_OPTIONS },
   generate: { ...GENERATE, ...SEA },
   inspect: { ...MACHINE, ...INPUT },
   convert: { ...MACHINE, ...INPUT, ...OUTPUT, ...LINK_SMEARING_OPTIONS, ...GAUGE_FIXING_OPTIONS },
   solve: { ...MACHINE, ...INPUT, ...FERMION_OPTIONS, ...SOURCES },
   measure: { ...MACHINE, ...INPUT, ...MEASUREMENT_OPTIONS, ...MORE_QUARKS },
   trace: { ...MACHINE, ...INPUT, ...FERMION_OPTIONS, ...ESTIMATOR_OPTIONS },
+  analyze: ANALYZE,
+  report: { ...ANALYZE, ...REPORT_OPTIONS },
   tune: TUNE,
   lsq: { ...LSQ_OPTIONS, ...SEED, ...MACHINE },
   amg: AMG_OPTIONS,

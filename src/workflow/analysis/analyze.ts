@@ -8,8 +8,8 @@ import type { Analysis, MeasurementAnalysis, Warning } from '../../statistics/an
 import { VERSION } from '../../version.js';
 import { Ensemble, isFolder } from '../ensemble.js';
 import { requireFreeName } from '../free-name.js';
-import type { ValuesOf } from '../options.js';
-import { COMMAND_OPTIONS as ALL } from '../options.js';
+import type { OptionsOf } from '../options.js';
+import { COMMAND_OPTIONS } from '../options.js';
 import { checkOptions, layered } from '../parse-options.js';
 import { requireReportPath, writeReport } from '../report.js';
 import { analyseMeasurement, summaryOrder } from './analysers.js';
@@ -18,15 +18,11 @@ import { csvOf } from './csv.js';
 import type { Findings } from './findings.js';
 import type { Measured } from './measured.js';
 import { measurementsOf } from './measured.js';
-import { ANALYSIS_OPTIONS, EXPORT_OPTIONS, REPORT_OPTIONS } from './options.js';
+import { ANALYSIS_OPTIONS } from './options.js';
 import { pyerrorsOf } from './pyerrors.js';
 import type { LoadedReplica } from './replicas.js';
 import { loadReplicas } from './replicas.js';
 import { Settings } from './settings.js';
-
-const own = { ...ANALYSIS_OPTIONS, ...EXPORT_OPTIONS, seed: ALL.run.seed, ...ALL.doctor };
-const COMMAND_OPTIONS = { analyze: own, report: { ...own, ...REPORT_OPTIONS } };
-type OptionsOf<Name extends keyof typeof COMMAND_OPTIONS> = ValuesOf<(typeof COMMAND_OPTIONS)[Name]>;
 
 export interface ReportResult extends Analysis {
   /** The path of the HTML file. */
