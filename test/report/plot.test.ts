@@ -14,9 +14,19 @@ describe('a plot', () => {
     ];
     const { dots, bars, lines, bands } = readPlot(svgOf(chart(layers)));
     const ys = (corners) => corners.map(([, y]) => y);
-    expect(distance(dots.map(([x]) => x), [1, 2])).toBeLessThan(2e-3);
+    expect(
+      distance(
+        dots.map(([x]) => x),
+        [1, 2],
+      ),
+    ).toBeLessThan(2e-3);
     const found = [ys(dots), bars.flatMap(([, low, , high]) => [low, high]), ys(lines[0]), ys(bands[0]).sort()];
-    const expected = [[0.5937, 0.5951], [0.5925, 0.5949, 0.5948, 0.5954], [0.594, 0.596], [0.593, 0.5935, 0.594, 0.595]];
+    const expected = [
+      [0.5937, 0.5951],
+      [0.5925, 0.5949, 0.5948, 0.5954],
+      [0.594, 0.596],
+      [0.593, 0.5935, 0.594, 0.595],
+    ];
     expect(distance(found, expected)).toBeLessThan(4e-6);
   });
 
@@ -25,14 +35,23 @@ describe('a plot', () => {
     const layers = [line(x, [1, 1e-2, -1, NaN, 1e-8, 1e-12]), points([1, 10], [1e-4, 0], { error: [2e-4, 1] })];
     const plot = readPlot(svgOf(chart(layers, { log: true }, { log: true })), { logX: true, logY: true });
     const found = [...plot.lines.map((piece) => piece.flat()), ...plot.dots, ...plot.bars];
-    const expected = [[1e-3, 1, 1e-2, 1e-2], [10, 1e-8, 100, 1e-12], [1, 1e-4], [1, plot.range.y[0], 1, 3e-4]];
+    const expected = [
+      [1e-3, 1, 1e-2, 1e-2],
+      [10, 1e-8, 100, 1e-12],
+      [1, 1e-4],
+      [1, plot.range.y[0], 1, 3e-4],
+    ];
     expect(distance(found, expected, Math.log10)).toBeLessThan(0.02);
     expect(plot.labels.x).toEqual(['10⁻³', '10⁻²', '10⁻¹', '10⁰', '10¹', '10²']);
   });
 
   it('stands a histogram on its axis, with ticks at whole numbers', () => {
     const plot = readPlot(svgOf(chart([histogram(-1.5, 1, [1, 2, 1])], { integer: true }, { integer: true })));
-    const boxes = [[-1.5, -0.5, 1], [-0.5, 0.5, 2], [0.5, 1.5, 1]];
+    const boxes = [
+      [-1.5, -0.5, 1],
+      [-0.5, 0.5, 2],
+      [0.5, 1.5, 1],
+    ];
     expect(distance([plot.boxes, plot.range.y[0]], [boxes, 0])).toBeLessThan(5e-3);
     expect(plot.labels).toEqual({ x: ['−1', '0', '1'], y: ['0', '1', '2'] });
   });

@@ -21,18 +21,28 @@ export function readPlot(svg, { logX = false, logY = false } = {}) {
   const [x, y] = [readerOf(xLabels, 0, logX), readerOf(yLabels, 1, logY)];
   const all = (selector) => [...root.querySelectorAll(`.data ${selector}`)];
   const at = (element, ...names) => names.map((name) => Number(element.getAttribute(name)));
-  const cornersOf = (path) => path.match(/-?[\d.]+,-?[\d.]+/g).map(numbersIn).map(([u, v]) => [x(u), y(v)]);
+  const cornersOf = (path) =>
+    path
+      .match(/-?[\d.]+,-?[\d.]+/g)
+      .map(numbersIn)
+      .map(([u, v]) => [x(u), y(v)]);
   const paths = (selector) => all(`${selector} > path:not([transform])`).map((path) => path.getAttribute('d') ?? '');
   const pieces = (selector) => paths(selector).flatMap((path) => path.split('M').slice(1).map(cornersOf));
   const [width, height] = at(root.querySelector('.data'), 'width', 'height');
   return {
     labels: { x: xLabels.map((label) => label.textContent), y: yLabels.map((label) => label.textContent) },
     range: { x: [x(0), x(width)], y: [y(height), y(0)] },
-    dots: all(':is(circle, path[transform][d$="Z"])').map((dot) => (dot.localName === 'circle' ? at(dot, 'cx', 'cy') : placeOf(dot))).map(([u, v]) => [x(u), y(v)]),
+    dots: all(':is(circle, path[transform][d$="Z"])')
+      .map((dot) => (dot.localName === 'circle' ? at(dot, 'cx', 'cy') : placeOf(dot)))
+      .map(([u, v]) => [x(u), y(v)]),
     /** Error bars and rules, as x1, y1, x2, y2. */
-    bars: all('line').map((bar) => at(bar, 'x1', 'y1', 'x2', 'y2')).map(([a, b, c, d]) => [x(a), y(b), x(c), y(d)]),
+    bars: all('line')
+      .map((bar) => at(bar, 'x1', 'y1', 'x2', 'y2'))
+      .map(([a, b, c, d]) => [x(a), y(b), x(c), y(d)]),
     /** As left, right, top. */
-    boxes: all('rect').map((box) => at(box, 'x', 'width', 'y')).map(([u, w, v]) => [x(u), x(u + w), y(v)]),
+    boxes: all('rect')
+      .map((box) => at(box, 'x', 'width', 'y'))
+      .map(([u, w, v]) => [x(u), x(u + w), y(v)]),
     lines: pieces('g[fill="none"]'),
     bands: pieces('g[fill-opacity]'),
   };
