@@ -1,16 +1,8 @@
 /** The Wilson loops of U(1) against their exact values, and the scale t0 of SU(3) against a published one. */
 import { sum, tabulate } from '../../src/collections.js';
 import { generate, measure } from '../../src/index.js';
-import type { Check, Verdict } from './check.js';
-import { allOf, withinThreeSigma } from './check.js';
-
-/** Three σ of a wide error would let a wrong result pass. */
-function withErrorBelow(limit: number, ...[label, found, expected]: Parameters<typeof withinThreeSigma>): Verdict {
-  const { passed, text } = withinThreeSigma(label, found, expected);
-  return (found.error ?? Infinity) < limit
-    ? { passed, text }
-    : { passed: false, text: `${text}, with an error above ${limit}` };
-}
+import type { Check } from './check.js';
+import { allOf, analysed, withErrorBelow } from './check.js';
 
 /** I_n(β), from its power series. */
 function bessel(n: number, beta: number): number {
@@ -47,4 +39,14 @@ const wilsonLoopChecks: Check[] = U1_CASES.map(({ size, beta, count, largestErro
   },
 }));
 
-export const gaugeObservableChecks: Check[] = [...wilsonLoopChecks];
+/** Cè, Consonni, Engel and Giusti, "Non-Gaussianities in the topological charge distribution of the SU(3) Yang-Mills theory". */
+const scaleCheck: Check = {
+  name: 'flow t0 su3 10^4 beta=5.96',
+  async run(out) {
+    await generate({ lattice: [10, 10, 10, 10], beta: 5.96, thermalize: 200, count: 300, every: 10, out });
+    await measure('flow', out, { flowTime: 3.6, flowStep: 0.1 });
+    return withErrorBelow(0.07, 't0', await analysed(out, 't0'), [2.995, 0.004]);
+  },
+};
+
+export const gaugeObservableChecks: Check[] = [...wilsonLoopChecks, scaleCheck];

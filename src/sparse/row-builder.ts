@@ -3,7 +3,6 @@
  * "Two fast algorithms for sparse matrices". A marker array gives the place of each column in the row at work.
  * Columns stay in the order in which they first came.
  */
-import { memoize } from '../collections.js';
 import type { Vector } from '../dense/arrays.js';
 import { assign, segment, zeroVector } from '../dense/arrays.js';
 import type { Backend } from '../kernel/backend.js';

@@ -115,7 +115,7 @@ export class Scanner {
     let at = this.at;
     let byte = this.byteAt(at);
     const negative = byte === MINUS;
-    if (negative || byte === PLUS) byte = this.byteAt(++at);
+    if (negative || byte === PLUS) at++;
     const first = at;
     const { bytes } = this;
     const end = bytes.length;
