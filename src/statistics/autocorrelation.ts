@@ -50,10 +50,13 @@ export function split(values: Float64Array, lengths: readonly number[]): Float64
   return lengths.map((length) => values.subarray(end, (end += length)));
 }
 
-/** `replicas` hold each value's deviation from the mean of them all. */
-export function gammaMethod(replicas: readonly Float64Array[]): GammaAnalysis {
+/**
+ * `replicas` hold each value's deviation from the mean of them all. If they are those of several `quantities` on the
+ * same chains, the squared error and the variance are the means over these.
+ */
+export function gammaMethod(replicas: readonly Float64Array[], quantities = 1): GammaAnalysis {
   const [lengths, products] = [replicas.map(({ length }) => length), replicas.map(lagProducts)];
-  const n = sum(lengths);
+  const n = sum(lengths) / quantities;
   const covariance = (t: number): number =>
     sum(products.map((at) => at(t))) / sum(lengths.map((length) => Math.max(0, length - t)));
   const variance = covariance(0);
@@ -65,7 +68,7 @@ export function gammaMethod(replicas: readonly Float64Array[]): GammaAnalysis {
     summed += rho(++window);
     if (summed <= 0.5) break;
     const decay = WINDOW_FACTOR / Math.log((2 * summed + 1) / (2 * summed - 1));
-    if (Math.exp(-window / decay) < decay / Math.sqrt(window * n)) break;
+    if (Math.exp(-window / decay) < decay / Math.sqrt(window * n * quantities)) break;
   }
   // Deviations from the sample's own mean make every Γ(t) too small by error².
   const corrected = Math.max(summed * (1 + (2 * window + 1) / n), (0.5 * n) / (n - 1));

@@ -165,8 +165,12 @@ function quality(
 ): Quality {
   const { chi2, dof, correlated } = fit;
   if (dof === 0) return { chi2, expectedChi2: 0, pValue: 1, errorFactor: 1 };
-  const analyses = residuals.map((deviations) => gammaMethod(split(deviations, lengths)));
-  const [expected, variance] = [sum(analyses.map(({ error }) => error ** 2)), sum(analyses.map((a) => a.variance))];
+  // One window for all: each residual's own τ_int is noisy, and its floor of ½ would make their sum too large.
+  const pooled = gammaMethod(
+    residuals.flatMap((deviations) => split(deviations, lengths)),
+    residuals.length,
+  );
+  const [expected, variance] = [pooled.error ** 2, pooled.variance].map((mean) => mean * residuals.length);
   if (expected === 0) return { chi2, expectedChi2: 0, pValue: chi2 < 1e-12 ? 1 : 0, errorFactor: 1 };
   const n = 1 + variance / expected;
   if (!correlated) {

@@ -10,6 +10,7 @@ import { decay, energyFromRatio } from './correlator.js';
 import type { Fit } from './fit.js';
 import { covarianceIsKnown, fit } from './fit.js';
 import type { Fluctuating } from './fluctuating.js';
+import { combine } from './fluctuating.js';
 
 export type Range = readonly [first: number, last: number];
 
@@ -108,11 +109,13 @@ export function fitStates(
 }
 
 /**
- * From a quantity's values on neighbouring ranges. Fits to nested ranges differ by chance, with the difference of their
- * squared errors as the variance, and the statistical error holds that already. This is what they differ by beyond it.
+ * From a quantity's values on neighbouring ranges. Such fits differ by chance, and the statistical error holds that
+ * already. This is what they differ by beyond the error of their difference.
  */
 export function systematicError(best: Fluctuating, neighbours: readonly Fluctuating[], known = 0): number {
-  const excess = neighbours.map(({ mean, error }) => (mean - best.mean) ** 2 - Math.abs(error ** 2 - best.error ** 2));
+  const excess = neighbours
+    .map((other) => combine([other, best], [1, -1]))
+    .map(({ mean, error }) => mean ** 2 - error ** 2);
   return Math.sqrt(known ** 2 + Math.max(0, sum(excess) / Math.max(1, excess.length)));
 }
 

@@ -17,9 +17,9 @@ export interface Resampling {
 const FEWEST_BINS = 10;
 const MOST_BINS = 1000;
 
-/** Balances the bias of short bins, about τ/size, against the noise of few bins. Independent values need no bins. */
+/** Short bins lower the coverage of an error bar in proportion to τ/size, and few bins to size/count. Independent values need none. */
 export function automaticBinSize(count: number, tauInt: number): number {
-  const best = Math.cbrt(2 * count * (tauInt - 1 / (4 * tauInt)) ** 2);
+  const best = Math.sqrt(count * (tauInt - 1 / (4 * tauInt)));
   return Math.max(Math.ceil(count / MOST_BINS), Math.floor(Math.min(best, count / FEWEST_BINS)));
 }
 

@@ -55,8 +55,8 @@ export function summarise(rows: readonly HistoryRow[]): ChainSummary {
 }
 
 const LOW_ACCEPTANCE = 0.5;
-/** The distribution of exp(−ΔH) is skewed, so that three standard errors are too often exceeded by chance. */
-const SIGMAS = 4;
+/** A long run is judged thousands of times, and should raise no false alarm. */
+const SIGMAS = 5;
 /** A sound solver's rounding gives at most the force's tolerance. */
 const LOST_REVERSIBILITY = 1e-5;
 const WINDOW = 100;
@@ -105,7 +105,8 @@ export class HmcWatch {
       this.once('acceptance', `only ${percent} % of the${which} were accepted; resume with more --steps than ${steps}`);
     }
     const { mean: value, error } = expMinusDeltaH;
-    if (trajectories >= FEWEST_FOR_ERRORS && Math.abs(value - 1) > SIGMAS * (error ?? Infinity)) {
+    // exp(−ΔH) has a long tail, so a mean that is low by chance has a small error too. Its logarithm is fairer.
+    if (trajectories >= FEWEST_FOR_ERRORS && value * Math.abs(Math.log(value)) > SIGMAS * (error ?? Infinity)) {
       this.once(
         'equilibrium',
         `the mean of exp(−ΔH) over the${which} is ${formatWithError(value, error)}, not 1; the chain may need a longer --thermalize, more --steps or a smaller --tol`,

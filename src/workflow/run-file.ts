@@ -113,6 +113,9 @@ class Source {
   }
 }
 
+/** Options that have slipped out of their section. `gauge` is also the name of a term. */
+const STRAY_KEYS = Object.keys({ ...ALL_OPTIONS, ...TERM_OPTIONS.gauge }).filter((name) => name !== 'gauge');
+
 /** A list of names, each perhaps with options of its own. */
 function readSections<Name extends string, Table extends OptionTable>(
   source: Source,
@@ -124,9 +127,7 @@ function readSections<Name extends string, Table extends OptionTable>(
   if (!isSeq(node) && !isMap(node) && source.text(node) === '') return [];
   return (isSeq(node) ? node.items : [node]).flatMap((item) => {
     const pairs = isMap(source.resolved(item)) ? source.pairs(item) : [{ key: item, value: undefined }];
-    const stray = pairs.find(({ key }) =>
-      Object.keys({ ...ALL_OPTIONS, ...TERM_OPTIONS.gauge }).some((name) => sameKey(name, source.text(key))),
-    );
+    const stray = pairs.find(({ key }) => STRAY_KEYS.some((name) => sameKey(name, source.text(key))));
     if (stray) {
       throw new InputError(
         `${source.placeOf(stray.key)}: ${source.text(stray.key)} is an option; indent it further than the name that it belongs to`,

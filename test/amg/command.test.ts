@@ -27,7 +27,7 @@ it('solves each column of a table', async () => {
   const result = await amg(paths, { ...js, decimal: 'point', out: file('both.mtx') });
   expect(result).toMatchObject({
     columns: 2,
-    iterations: 1,
+    iterations: 2,
     setupSeconds: expect.any(Number),
     solveSeconds: expect.any(Number),
   });

@@ -142,7 +142,14 @@ describe.each(PROBLEMS)('on a rough $name field', async (setting) => {
     const samples = [];
     for (const seed of range(12))
       samples.push(
-        figures(await valueOf('mesons', path, { source: 'noise', position: range(8).map(() => [1]), seed, tol: 1e-6 })),
+        figures(
+          await valueOf('mesons', path, {
+            source: 'noise',
+            position: range(hasNucleon ? 8 : 100).map(() => [1]),
+            seed,
+            tol: 1e-6,
+          }),
+        ),
       );
     transpose(samples).forEach((values, k) => {
       const error = Math.sqrt(mean(values.map((value) => (value - mean(values)) ** 2)) / (values.length - 1));

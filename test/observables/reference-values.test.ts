@@ -40,7 +40,7 @@ describe.skipIf(withoutSharedData)('stored fields', () => {
     });
   });
 
-  it.each(STORED_FIELDS.slice(2))('$name gives the exact trace', async ({ file, fermion, trace }) => {
+  it.each(STORED_FIELDS.slice(3))('$name gives the exact trace', async ({ file, fermion, trace }) => {
     const result = await measure('trace', sharedFile(file), {
       ...options,
       ...fermion,

@@ -13,7 +13,8 @@ const LENGTH = 400;
 const ERRORS = {
   gamma: (value) => value.error,
   jackknife: (value) => resampled(value, jackknife),
-  bootstrap: (value) => resampled(value, (lengths, size) => bootstrap(lengths, size, 200, Seed.of('coverage'))),
+  bootstrap: (value, trial) =>
+    resampled(value, (lengths, size) => bootstrap(lengths, size, 200, Seed.of('coverage').for(trial))),
 };
 export const ERROR_METHODS = Object.keys(ERRORS);
 
@@ -28,10 +29,10 @@ const shareOf = (hits) => hits.filter(Boolean).length / hits.length;
 export function meanCoverage(method, tauInt, trials) {
   const normal = normalSource(`means ${method} ${tauInt}`);
   const replicas = () => [0.3, 0.7].map((share) => chainWith(tauInt, Math.round(share * LENGTH * tauInt), normal));
-  const isCovered = () => {
+  const isCovered = (trial) => {
     const [x, y] = [replicas(), replicas()].map((chains) => Fluctuating.of(...chains));
     const value = derive([x, y], (a, b) => Math.log((10 + a) / (20 + a + b)));
-    return Math.abs(value.mean - Math.log(0.5)) < ERRORS[method](value);
+    return Math.abs(value.mean - Math.log(0.5)) < ERRORS[method](value, trial);
   };
   return shareOf(range(trials).map(isCovered));
 }

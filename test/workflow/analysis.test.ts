@@ -7,7 +7,7 @@ import { analyze, generate, measure, report } from '../../src/index.js';
 import { checkExceptional } from '../../src/workflow/analysis/exceptional.js';
 import { Findings } from '../../src/workflow/analysis/findings.js';
 import { Settings } from '../../src/workflow/analysis/settings.js';
-import { AWKWARD_KEYS, CHAIN, measuredEnsemble } from '../support/analysed.js';
+import { AWKWARD, CHAIN, measuredEnsemble } from '../support/analysed.js';
 import { contentsOf, ONE_THREAD, quarkgrid, refusal, scratch } from '../support/cli.js';
 import { mean, U1 } from '../support/markov-chain.js';
 import { range } from '../support/plain-algebra.js';
@@ -64,7 +64,7 @@ describe('analyze', () => {
   it.each([
     [{ fitRange: '4/9' }, /end at 8/],
     [{ fitRange: 'kaon=3/6' }, /choose from pion/],
-    [{ cut: 300 }, /leaves nothing/],
+    [{ cut: 660 }, /leaves nothing/],
     [{ binSize: 4 }, /--errors jackknife/],
   ])('refuses %o', async (options, message) => {
     await expect(analyze(folder, options)).rejects.toMatchObject(refusal(message));
@@ -110,7 +110,9 @@ describe('exports', () => {
       'import csv\nprint(json.dumps(list(csv.DictReader(open(sys.argv[1], encoding="utf-8-sig", newline="")))))';
     const rows = JSON.parse(python(read, path('all.csv')));
     expect(Number(rows.find(({ key }) => key === 'pionMass').mean)).toBe(rowOf(analysis, 'pionMass').mean);
-    expect(rows.map(({ key }) => key)).toEqual(expect.arrayContaining([`'${AWKWARD_KEYS[0]}`, AWKWARD_KEYS[1]]));
+    expect(rows).toContainEqual(
+      expect.objectContaining({ key: `'${AWKWARD.key}`, measurement: expect.stringContaining(AWKWARD.text) }),
+    );
     await expect(analyze(folder, { csv: path('all.csv') })).rejects.toMatchObject(refusal(/--force/));
   });
 
@@ -160,7 +162,7 @@ describe.skipIf(!executablePath)('the report in Chromium', () => {
   it('loads nothing, logs nothing, and shows the numbers and the text as they are', async () => {
     expect([complaints, requests]).toEqual([[], [pathToFileURL(written.report).href]]);
     const summary = await page.locator('#summary').innerText();
-    for (const text of [rowOf(written, 'pionMass').text, ...AWKWARD_KEYS]) expect(summary).toContain(text);
+    for (const text of [rowOf(written, 'pionMass').text, AWKWARD.key, AWKWARD.text]) expect(summary).toContain(text);
     expect(await page.evaluate('[window.ran, document.images.length, document.scripts.length]')).toEqual([
       undefined,
       0,
