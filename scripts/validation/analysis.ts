@@ -4,7 +4,7 @@ import { CORRELATOR_CASES } from '../../test/support/synthetic.js';
 import type { Check, Verdict } from './check.js';
 import { allOf } from './check.js';
 
-const TRIALS = { means: 2000, masses: 1000 };
+const TRIALS = { means: 5000, masses: 1000 };
 const percent = (share: number): string => `${(100 * share).toFixed(1)} %`;
 
 const covering = (label: string, share: number): Verdict => ({

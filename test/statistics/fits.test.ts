@@ -17,7 +17,7 @@ const TWO_STATES = [
 
 describe('errors', () => {
   it.each(ERROR_METHODS)('by %s cover the truth 68 ± 5 times in 100', (method) => {
-    expect(Math.abs(meanCoverage(method, 2, 1000) - 0.68)).toBeLessThan(0.05);
+    expect(Math.abs(meanCoverage(method, 2, 3000) - 0.68)).toBeLessThan(0.05);
   });
 
   it('keep the correlations between their inputs', () => {
