@@ -11,6 +11,7 @@ import { allOf, withinThreeSigma } from './check.js';
 type Options = OptionsOf<'generate'>;
 
 const THERMALIZE = 200;
+const MAX_DELTA_H = 4;
 const MAX_PLAQUETTE_ERROR = 5e-4;
 
 async function rowsOf(out: string, updates: number, { count = 1, ...options }: Options): Promise<HistoryRow[]> {
@@ -24,7 +25,9 @@ const SERIES = {
   P: (rows: HistoryRow[]) => rows.map(({ plaquette }) => plaquette),
   R: (rows: HistoryRow[]) => rows.map(({ details }) => details.rectangle ?? NaN),
   'Q²': (rows: HistoryRow[]) => charges(rows).map((charge) => charge ** 2),
-  'exp(−ΔH)': (rows: HistoryRow[]) => rows.map(({ deltaH = NaN }) => Math.exp(-deltaH)),
+  // Reversibility makes the mean 1 within any symmetric range of ΔH. Without a range it rests on events too rare to be seen.
+  'exp(−ΔH)': (rows: HistoryRow[]) =>
+    rows.map(({ deltaH = NaN }) => (Math.abs(deltaH) > MAX_DELTA_H ? 1 : Math.exp(-deltaH))),
 };
 
 /** Each a value with its error. The condensate is tr (2κD)⁻¹ / V. */
@@ -106,7 +109,7 @@ export const dynamicalChecks: Check[] = [
   ),
   ...IMPROVED.flatMap(([size, options, expected]) =>
     (['heatbath', 'metropolis', 'hmc'] as const).map((update) => {
-      const updates = (size === 4 ? 4000 : 500) * (update === 'metropolis' ? 3 : 1);
+      const updates = (size === 4 ? 4000 : 500) * (update === 'heatbath' || (update === 'hmc' && size === 4) ? 1 : 3);
       const chain = { ...options, update, lattice: [size, size, size, size] };
       return check(`improved su3 ${size}^4 ${options.action} ${update}`, updates, chain, expected);
     }),

@@ -21,6 +21,8 @@ export interface ChainSummary {
   /** Of the outermost time scale, in the last trajectory. */
   readonly steps: number | null;
   readonly expMinusDeltaH: Estimate | null;
+  /** The share of trajectories that ran away. */
+  readonly runaways: number | null;
   readonly terms: TermSummary[];
 }
 
@@ -31,9 +33,13 @@ const MAX_EXPONENT = 300;
 
 export const boltzmannFactor = (deltaH: number): number => Math.exp(Math.min(-deltaH, MAX_EXPONENT));
 
+/** Of N values of exp(−ΔH), those below 1/N. The reversed trajectories that would make up for them are too rare to be seen. */
+export const runawayShare = (weights: readonly number[] | Float64Array): number =>
+  weights.filter((weight) => weight * weights.length < 1).length / weights.length;
+
 export function summarise(rows: readonly HistoryRow[]): ChainSummary {
   const last = rows.at(-1);
-  if (!last) return { acceptance: null, plaquette: null, steps: null, expMinusDeltaH: null, terms: [] };
+  if (!last) return { acceptance: null, plaquette: null, steps: null, expMinusDeltaH: null, runaways: null, terms: [] };
   const meanOf = (name: string, key: string): number =>
     mean(rows.map(({ details }) => details[termColumn(name, key)] ?? 0));
   const names = Object.keys(last.details).flatMap(
@@ -45,6 +51,7 @@ export function summarise(rows: readonly HistoryRow[]): ChainSummary {
     plaquette: estimateMean(rows.map((row) => row.plaquette)),
     steps: last.details.steps ?? null,
     expMinusDeltaH: weights.length > 0 ? estimateMean(weights) : null,
+    runaways: weights.length > 0 ? runawayShare(weights) : null,
     terms: names.map((name) => ({
       name,
       force: meanOf(name, 'force'),
@@ -93,11 +100,11 @@ export class HmcWatch {
   }
 
   judge(
-    summary: Pick<ChainSummary, 'acceptance' | 'steps' | 'expMinusDeltaH'>,
+    summary: Pick<ChainSummary, 'acceptance' | 'steps' | 'expMinusDeltaH' | 'runaways'>,
     trajectories: number,
     which = ' trajectories',
   ): void {
-    const { acceptance, steps, expMinusDeltaH } = summary;
+    const { acceptance, steps, expMinusDeltaH, runaways } = summary;
     if (acceptance === null || expMinusDeltaH === null) return;
     // A short run may fall below by chance.
     if (acceptance < LOW_ACCEPTANCE - 0.5 / Math.sqrt(trajectories)) {
@@ -106,11 +113,14 @@ export class HmcWatch {
     }
     const { mean: value, error } = expMinusDeltaH;
     // exp(−ΔH) has a long tail, so a mean that is low by chance has a small error too. Its logarithm is fairer.
-    if (trajectories >= FEWEST_FOR_ERRORS && value * Math.abs(Math.log(value)) > SIGMAS * (error ?? Infinity)) {
-      this.once(
-        'equilibrium',
-        `the mean of exp(−ΔH) over the${which} is ${formatWithError(value, error)}, not 1; the chain may need a longer --thermalize, more --steps or a smaller --tol`,
-      );
-    }
+    const misses = (mean: number): boolean => mean * Math.abs(Math.log(mean)) > SIGMAS * (error ?? Infinity);
+    if (trajectories < FEWEST_FOR_ERRORS || !misses(value)) return;
+    const cause = misses(value + (runaways ?? 0))
+      ? 'the chain may need a longer --thermalize, more --steps or a smaller --tol'
+      : `${(100 * (runaways ?? 0)).toPrecision(2)} % of them ran away and were rejected, which leaves the ensemble right; more --steps make that rarer`;
+    this.once(
+      'equilibrium',
+      `the mean of exp(−ΔH) over the${which} is ${formatWithError(value, error)}, not 1; ${cause}`,
+    );
   }
 }

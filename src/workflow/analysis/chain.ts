@@ -1,6 +1,6 @@
 /** What the histories of all updates give: the plaquette, the charge of U(1), and the health of the algorithm. */
 import type { Estimate } from '../../statistics/autocorrelation.js';
-import { boltzmannFactor, HmcWatch } from '../chain-summary.js';
+import { boltzmannFactor, HmcWatch, runawayShare } from '../chain-summary.js';
 import { Findings } from './findings.js';
 import type { LoadedReplica } from './replicas.js';
 import type { Settings } from './settings.js';
@@ -37,7 +37,12 @@ function analyseHmc(findings: Findings, replicas: readonly LoadedReplica[], colu
 
   const watch = new HmcWatch(Infinity, (message) => findings.warn('HMC', { kind: 'hmc', message }));
   watch.judge(
-    { acceptance, steps: column('steps')?.[0].at(-1) ?? null, expMinusDeltaH: weight.estimate },
+    {
+      acceptance,
+      steps: column('steps')?.[0].at(-1) ?? null,
+      expMinusDeltaH: weight.estimate,
+      runaways: runawayShare(weight.deviations.map((deviation) => weight.mean + deviation)),
+    },
     findings.count,
   );
   for (const [r, { columns }] of replicas.entries()) {
