@@ -79,7 +79,8 @@ describe('the warnings', () => {
 
   it.each([
     ['a sound chain', (k) => ({ deltaH: 0.1 * (-1) ** k }), []],
-    ['a drifting energy', (k) => ({ deltaH: 0.3 + 0.1 * (-1) ** k }), [/exp\(−ΔH\).* not 1/]],
+    ['a drifting energy', (k) => ({ deltaH: 0.3 + 0.1 * (-1) ** k }), [/exp\(−ΔH\).* not 1; the chain may/]],
+    ['runaways', (k) => ({ deltaH: k % 5 < 3 ? 1e3 : 0 }), [/not 1; 60 % of them ran away/]],
     ['lost reversibility', () => ({ deltaH: 0, details: { reversibility: 1e-3 } }), [/trajectory 1 is not reversible/]],
   ])('of %s', (_, rowOf, expected) =>
     expect(warningsOn(rowOf)).toEqual(expected.map((text) => expect.stringMatching(text))),
