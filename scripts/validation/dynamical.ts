@@ -81,7 +81,7 @@ const IMPROVED: [number, Options, Expected][] = [
 // prettier-ignore
 const SCHWINGER: [number, number, number, Expected][] = [
   [4, 0.276, 150_000, { P: [0.7632, 3e-4], 'Q²': [0.0563, 4e-4], condensate: [1.468, 3e-4] }],
-  [8, 0.25, 50_000, { P: [0.7217, 4e-4], 'Q²': [0.904, 8e-3], condensate: [1.822, 5e-4] }],
+  [8, 0.25, 80_000, { P: [0.7217, 4e-4], 'Q²': [0.904, 8e-3], condensate: [1.822, 5e-4] }],
 ];
 
 const WINDING_GAIN = 20;
