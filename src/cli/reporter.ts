@@ -42,14 +42,15 @@ export class Reporter {
     },
   };
 
-  private show({ task: name, fraction }: Progress): void {
+  private show({ task: name, fraction, detail }: Progress): void {
     const time = performance.now() / 1000;
     if (this.task?.name !== name) this.task = { name, first: { time, fraction }, lastLog: time };
     const { first, lastLog } = this.task;
     const secondsLeft =
       fraction > first.fraction ? ((time - first.time) * (1 - fraction)) / (fraction - first.fraction) : undefined;
     if (this.terminal) {
-      const payload = { name, left: secondsLeft === undefined ? '' : `about ${formatSeconds(secondsLeft)} left` };
+      const left = secondsLeft === undefined ? undefined : `about ${formatSeconds(secondsLeft)} left`;
+      const payload = { name, left: [detail, left].filter(Boolean).join(', ') };
       if (!this.bar) {
         // The terminal's modes are left alone, since a killed process could not restore them.
         const style = {
@@ -69,6 +70,7 @@ export class Reporter {
       const fields = {
         task: name,
         fraction: Number(fraction.toFixed(3)),
+        detail,
         secondsLeft: secondsLeft && Math.ceil(secondsLeft),
       };
       this.log.info(fields, `${name}: ${Math.floor(100 * fraction)} % done`);

@@ -1,7 +1,7 @@
 /** Vectors and operators as the solvers see them. `V` may be a lattice field or a plain array. */
 import { pool } from '../collections.js';
 import type { Complex } from '../dense/complex.js';
-import { complex, negate, ONE } from '../dense/complex.js';
+import { add, complex, negate, ONE, scale, ZERO } from '../dense/complex.js';
 
 /** Vectors of one size and precision. An output may be one of the inputs. */
 export interface VectorSpace<V> {
@@ -103,4 +103,11 @@ export function orthonormalise<V>(space: VectorSpace<V>, v: V, basis: readonly V
   });
   if (length2 > 0) copy(space, v, v, 1 / Math.sqrt(length2));
   return [...components, complex(Math.sqrt(length2))];
+}
+
+/** The same, for a vector that may lie almost in the basis, where one pass leaves it far from orthogonal. */
+export function orthonormaliseTwice<V>(space: VectorSpace<V>, v: V, basis: readonly V[]): Complex[] {
+  const first = orthonormalise(space, v, basis);
+  const length = first[basis.length].re;
+  return orthonormalise(space, v, basis).map((z, k) => add(scale(z, length), k < basis.length ? first[k] : ZERO));
 }

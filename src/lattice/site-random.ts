@@ -42,6 +42,9 @@ export function phase(turns: Real): Cx {
 const DISTRIBUTIONS = {
   /** Box-Muller: each real component has variance 1. */
   normal: ([u, v]: Real[]): Cx => phase(v).scale(sqrt(log(u).mul(-2))),
+  /** The same with ⟨|z|²⟩ = 1. */
+  gaussian: ([u, v]: Real[]): Cx => phase(v).scale(sqrt(log(u).neg())),
+  z2: ([u]: Real[]): Cx => new Cx(u.lessThan(0.5).select(1, -1)),
   /** (±1 ± i)/√2. */
   z4: ([u, v]: Real[]): Cx => {
     const sign = (uniform: Real): Real => uniform.lessThan(0.5).select(Math.SQRT1_2, -Math.SQRT1_2);

@@ -19,7 +19,7 @@ import { Seed } from '../random/seed.js';
 import type { CoarseOperator } from './coarse-operator.js';
 import type { CycleContext } from './cycle.js';
 import { directInverse } from './direct.js';
-import type { CoarsestSettings } from './settings.js';
+import type { CoarsestSettings, MultigridSettings } from './settings.js';
 
 /** Runs a method on A⁻¹ times the system: 1 − A⁻¹H A⁻¹H on the even sites, or 1 + A⁻¹H on all. That costs no more than the system itself. */
 function blockDiagonal(d: CoarseOperator, { space }: LinearOperator<Field>, method: Method<Field>): Improve<Field> {
@@ -81,6 +81,16 @@ export function coarsestMethod(settings: CoarsestSettings, restart: number): Met
 const DOMINATING = { meanIterations: 12, totalIterations: 500 };
 const SMALL_DIMENSION = 1024;
 
+function strongMethods({ space }: CoarseOperator): CoarsestSettings['coarsest'] {
+  return space.dimension <= SMALL_DIMENSION ? ['direct'] : ['block-diagonal', 'polynomial', 'gcro-dr'];
+}
+
+/** For so many solves that `auto` need not wait for them to dominate. */
+export function lastingMethod(d: CoarseOperator, settings: MultigridSettings): Method<Field, CoarseOperator> {
+  const coarsest = settings.coarsest.flatMap((name) => (name === 'auto' ? strongMethods(d) : name));
+  return coarsestMethod({ ...settings, coarsest }, settings.levels[settings.levels.length - 1].coarseRestart);
+}
+
 export function coarsestSolver(d: CoarseOperator, { settings, profile }: CycleContext): Apply<Field> {
   const {
     coarseTol: tolerance,
@@ -104,9 +114,7 @@ export function coarsestSolver(d: CoarseOperator, { settings, profile }: CycleCo
   if (!chosen.includes('auto')) return solverWith([]);
 
   const light = solverWith(['block-diagonal']);
-  const strong = solverWith(
-    d.space.dimension <= SMALL_DIMENSION ? ['direct'] : ['block-diagonal', 'polynomial', 'gcro-dr'],
-  );
+  const strong = solverWith(strongMethods(d));
   let dominates = false;
   return (out, b) => {
     dominates ||= counts.iterations > Math.max(DOMINATING.totalIterations, DOMINATING.meanIterations * counts.solves);

@@ -20,6 +20,7 @@ import type { Layout } from '../lattice/layout.js';
 import { fillNoise } from '../lattice/site-random.js';
 import type { Seed } from '../random/seed.js';
 import type { CoarseOperator } from './coarse-operator.js';
+import { lastingMethod } from './coarsest.js';
 import type { CycleContext, Level } from './cycle.js';
 import { cycle, smootherOf } from './cycle.js';
 import { galerkin } from './galerkin.js';
@@ -33,6 +34,7 @@ export const OUTER_RESTART = 10;
 /** Smoothing cycles in each of the first steps of inverse iteration. */
 const INITIAL_SMOOTHING = [1, 2, 3];
 const SETUP_BATCH = 12;
+const COARSE_RESTART = 20;
 
 interface SetUp extends CycleContext {
   readonly seed: Seed;
@@ -181,6 +183,17 @@ export class Hierarchy {
   /** From the present test vectors and this many more rounds: for links that have changed a little, or to do better. */
   refreshed(d: WilsonOperator, rounds: number, settings = this.settings): Hierarchy {
     return Hierarchy.following(d, settings, this.context.seed, this.top.testVectors)(rounds);
+  }
+
+  /** Itself, if it has these settings' levels. `d` is its operator. */
+  withSettings(d: WilsonOperator, settings: MultigridSettings): Hierarchy {
+    return settings.levels.length === this.settings.levels.length ? this : this.refreshed(d, 0, settings);
+  }
+
+  /** For many accurate solves with the coarse operator of one of its levels. */
+  coarseMethod({ coarse, below }: Level): Method<Field, CoarseOperator> {
+    if (!below) return lastingMethod(coarse, this.settings);
+    return gmres({ restart: COARSE_RESTART, preconditioner: cycle(below, { ...this.context, profile: new Profile() }) });
   }
 
   cycle(profile = new Profile()): Apply<Field> {

@@ -1,187 +1,251 @@
 /**
- * Estimates a sum of traces to a given error ε at the least counted work. Term l, with variance V_l and cost C_l a
+ * Estimates a sum of terms to a given error ε at the least counted work. Term l, with variance V_l and cost C_l a
  * sample, takes M_l = ε⁻² √(V_l/C_l) Σ_k √(V_k C_k) samples: Giles, "Multilevel Monte Carlo methods".
- * A term that would need more samples than it has diagonal entries is summed exactly instead.
+ * A term that would need many samples changes to a scheme with fewer, better ones, and in the end to an exact sum.
  */
 import { batches, sum } from '../collections.js';
-import type { Complex } from '../dense/complex.js';
-import { abs, abs2, add, complex, scale, subtract, ZERO } from '../dense/complex.js';
 import { workMeter } from '../krylov/work.js';
-import type { ReportProgress } from '../progress.js';
 import type { Seed } from '../random/seed.js';
+
+/** Several traces at once, as their real and imaginary parts in turn. */
+export type Values = Float64Array;
+
+/** One way to take unbiased samples of a term. */
+export interface Scheme {
+  /** In one sample. */
+  readonly solves: number;
+  /** Whether one sample is the term itself. */
+  readonly isExact: boolean;
+  /** How many samples are best asked for at a time. */
+  readonly batch: number;
+  /** `solved` is told of each batch of solves. */
+  sample(seeds: readonly Seed[], solved: (count: number) => Promise<void>): Promise<Values[]>;
+}
 
 export interface TraceTerm {
   readonly dimension: number;
-  /** How many samples or entries are best asked for at a time. */
-  readonly batch: number;
-  /** Each an unbiased estimate of the trace. */
-  sample(seeds: Seed[]): Complex[];
-  diagonalEntries(numbers: number[]): Complex[];
+  /** By rising cost. Sampling starts with the first. */
+  readonly schemes: readonly Scheme[];
 }
 
-export interface LevelEstimate {
+export interface TraceGoal {
+  /** The traces over which the root mean square of errors and sizes is taken. */
+  readonly target: readonly number[];
+  /** The error to reach, given the size so far. */
+  readonly error: (size: number) => number;
+  /** For each term. A sample counts once for each of its solves. */
+  readonly maxSamples: number;
+}
+
+export interface LevelStatistics {
   readonly dimension: number;
-  readonly trace: Complex;
   readonly error: number;
   /** Summed over the whole diagonal, not sampled. */
   readonly exact: boolean;
   readonly samples: number;
+  readonly solvesPerSample: number;
   /** Of one sample. */
   readonly variance: number;
   /** Counted floating-point operations for one sample. */
   readonly cost: number;
 }
 
-export interface TraceEstimate {
-  readonly trace: Complex;
-  /** One standard deviation of the complex value. */
+export interface Estimates {
+  readonly values: Values;
+  /** One standard deviation of each part. */
+  readonly errors: Values;
+  /** Two estimates from disjoint samples, so that their product has no bias. */
+  readonly halves: readonly [Values, Values];
+  /** Over the target. */
   readonly error: number;
-  readonly levels: LevelEstimate[];
+  /** What the goal asks for. `error` exceeds it only if a term has reached the sample limit. */
+  readonly wantedError: number;
+  readonly levels: (LevelStatistics & { readonly values: Values })[];
 }
 
-export interface TraceGoal {
-  /** The error to reach, given the estimate so far. */
-  readonly error: (size: number) => number;
-  /** For each term. */
-  readonly maxSamples: number;
+/** The work is counted, and `error` is absent until each term has been sampled. */
+export type ReportSampling = (state: { done: number; total: number; error: number | undefined }) => Promise<void>;
+
+const PILOT_SAMPLES = 6;
+/**
+ * A term that makes the whole error takes at least this many samples, and any other its share of them. Stopping on
+ * fewer would bias the error low. Several traces vouch for each other's variance.
+ */
+export const TRUSTED_SAMPLES = { one: 24, several: 12 };
+/** A finer scheme is taken up if its fewest samples cost this share of the solves that it would replace. */
+const FINER_SHARE = 1 / 4;
+
+const meanSquare = (values: Values, target: readonly number[]): number =>
+  sum(target.map((k) => values[2 * k] ** 2 + values[2 * k + 1] ** 2)) / target.length;
+
+function added(all: readonly Values[]): Values {
+  return all[0].map((_, k) => all.reduce((total, values) => total + values[k], 0));
 }
 
-/** Enough to know a variance to about a quarter. Stopping on fewer would bias the error low. */
-export const PILOT_SAMPLES = 20;
-
-class Level implements LevelEstimate {
-  trace = ZERO;
-  exact = false;
+/** The samples of one term under one scheme, summed by Welford's update. */
+class Level {
   samples = 0;
-  private squaredDeviations = 0;
+  solves = 0;
+  /** Of samples, as far as is known. */
+  planned: number;
+  mean: Values = new Float64Array();
+  private squaredDeviations: Values = new Float64Array();
+  private oddMean: Values = new Float64Array();
   private work = 0;
 
   constructor(
-    private readonly term: TraceTerm,
+    readonly term: TraceTerm,
+    readonly scheme: Scheme,
     private readonly seed: Seed,
-  ) {}
-
-  get dimension(): number {
-    return this.term.dimension;
+    private readonly target: readonly number[],
+    private readonly earlierCost = 0,
+  ) {
+    this.planned = scheme.isExact ? 1 : PILOT_SAMPLES;
   }
 
-  get variance(): number {
-    return this.samples > 1 ? this.squaredDeviations / (this.samples - 1) : 0;
+  /** Drops the samples so far, whose number has depended on their values. */
+  under(scheme: Scheme): Level {
+    return new Level(this.term, scheme, this.seed.for('finer'), this.target, this.solveCost);
+  }
+
+  get solveCost(): number {
+    return this.solves > 0 ? Math.max(1, this.work / this.solves) : this.earlierCost;
   }
 
   get cost(): number {
-    return this.work / Math.max(1, this.samples);
+    return this.solveCost * this.scheme.solves;
   }
 
-  get error(): number {
-    return this.exact ? 0 : Math.sqrt(this.variance / this.samples);
+  get errors(): Values {
+    const { samples } = this;
+    return this.squaredDeviations.map((total) => (samples > 1 ? Math.sqrt(total / (samples * (samples - 1))) : 0));
   }
 
-  /** With Welford's update. */
+  get variance(): number {
+    return meanSquare(this.errors, this.target) * this.samples;
+  }
+
+  /** The means of the even and of the odd samples. */
+  half(parity: number): Values {
+    const { samples, mean, oddMean } = this;
+    if (samples < 2) return mean;
+    const odd = Math.floor(samples / 2);
+    return parity === 1 ? oddMean : mean.map((value, k) => (samples * value - odd * oddMean[k]) / (samples - odd));
+  }
+
+  private add(values: Values): void {
+    if (this.samples++ === 0)
+      [this.mean, this.squaredDeviations, this.oddMean] = [0, 1, 2].map(() => new Float64Array(values.length));
+    const { samples, mean, squaredDeviations, oddMean } = this;
+    for (let k = 0; k < values.length; k++) {
+      const deviation = values[k] - mean[k];
+      mean[k] += deviation / samples;
+      squaredDeviations[k] += deviation ** 2 * (1 - 1 / samples);
+      if (samples % 2 === 0) oddMean[k] += (2 * (values[k] - oddMean[k])) / samples;
+    }
+  }
+
   async sampleUpTo(count: number, report: () => Promise<void>): Promise<void> {
-    for (const numbers of batches(this.samples, count, this.term.batch)) {
-      const meter = workMeter();
-      for (const value of this.term.sample(numbers.map((k) => this.seed.for(k)))) {
-        const deviation = subtract(value, this.trace);
-        this.trace = add(this.trace, scale(deviation, 1 / ++this.samples));
-        this.squaredDeviations += abs2(deviation) * (1 - 1 / this.samples);
-      }
-      this.work += meter();
-      await report();
+    let meter = workMeter();
+    const solved = (solves: number): Promise<void> => {
+      [this.solves, this.work, meter] = [this.solves + solves, this.work + meter(), workMeter()];
+      return report();
+    };
+    for (const numbers of batches(this.samples, count, this.scheme.batch)) {
+      const seeds = numbers.map((k) => this.seed.for(k));
+      for (const values of await this.scheme.sample(seeds, solved)) this.add(values);
     }
-  }
-
-  async sumExactly(progress: ReportProgress): Promise<void> {
-    this.trace = ZERO;
-    for (const numbers of batches(0, this.dimension, this.term.batch)) {
-      this.trace = this.term.diagonalEntries(numbers).reduce(add, this.trace);
-      await progress(numbers[0] + numbers.length, this.dimension);
-    }
-    this.exact = true;
+    this.work += meter();
   }
 }
 
-function total(levels: readonly Level[]): TraceEstimate {
+function total(levels: readonly Level[], goal: TraceGoal): Estimates {
+  const values = added(levels.map((level) => level.mean));
+  const errors = added(levels.map((level) => level.errors.map((error) => error ** 2))).map(Math.sqrt);
+  const half = (parity: number): Values => added(levels.map((level) => level.half(parity)));
   return {
-    trace: levels.map((level) => level.trace).reduce(add),
-    error: Math.hypot(...levels.map((level) => level.error)),
-    levels: levels.map(({ dimension, trace, error, exact, samples, variance, cost }) => ({
-      dimension,
-      trace,
-      error,
-      exact,
+    values,
+    errors,
+    halves: [half(0), half(1)],
+    error: Math.sqrt(meanSquare(errors, goal.target)),
+    wantedError: goal.error(Math.sqrt(meanSquare(values, goal.target))),
+    levels: levels.map(({ term, scheme, mean, samples, variance, cost }) => ({
+      dimension: term.dimension,
+      values: mean,
+      error: Math.sqrt(variance / samples),
+      exact: scheme.isExact,
       samples,
+      solvesPerSample: scheme.solves,
       variance,
       cost,
     })),
   };
 }
 
-/** Over independent estimates of traces on several configurations. The errors are those of the noise alone. */
-export function meanLevels(estimates: readonly TraceEstimate[]): LevelEstimate[] {
-  const deepest = estimates.reduce((a, b) => (b.levels.length > a.levels.length ? b : a));
-  return deepest.levels.map(({ dimension }, l) => {
-    const all = estimates.flatMap(({ levels }) => levels.at(l) ?? []);
-    const mean = (of: (level: LevelEstimate) => number): number => sum(all.map(of)) / estimates.length;
-    return {
-      dimension,
-      trace: complex(
-        mean(({ trace }) => trace.re),
-        mean(({ trace }) => trace.im),
-      ),
-      error: Math.sqrt(mean(({ error }) => error ** 2) / estimates.length),
-      exact: all.every(({ exact }) => exact),
-      samples: mean(({ samples }) => samples),
-      variance: mean(({ variance }) => variance),
-      cost: mean(({ cost }) => cost),
-    };
-  });
-}
-
-export async function exactTrace(term: TraceTerm, seed: Seed, progress: ReportProgress): Promise<TraceEstimate> {
-  const level = new Level(term, seed);
-  await level.sumExactly(progress);
-  return total([level]);
-}
-
-function samplesWanted(levels: readonly Level[], error: number): number[] {
-  const weight = sum(levels.map((level) => Math.sqrt(level.variance * level.cost)));
-  return levels.map(({ variance, cost }) =>
-    variance > 0 ? Math.ceil((Math.sqrt(variance / cost) * weight) / error ** 2) : 0,
+/** Giles's numbers. A level that has more already keeps them, and the others gain from that. */
+function optimalSamples(levels: readonly Level[], error2: number): Map<Level, number> {
+  const weight = sum(levels.map(({ variance, cost }) => Math.sqrt(variance * cost)));
+  const wanted = ({ variance, cost }: Level): number => Math.ceil((Math.sqrt(variance / cost) * weight) / error2);
+  const served = levels.filter((level) => wanted(level) <= level.samples);
+  if (served.length === 0) return new Map(levels.map((level) => [level, wanted(level)]));
+  return optimalSamples(
+    levels.filter((level) => !served.includes(level)),
+    error2 - sum(served.map(({ variance, samples }) => variance / samples)),
   );
 }
 
-/** The first term is always sampled. The result misses the goal only if a term has reached the sample limit. */
-export async function estimateTrace(
+function finerScheme(level: Level, wanted: number, trusted: number, maxSamples: number): Scheme | undefined {
+  const { term, scheme } = level;
+  const remaining = (wanted - level.samples) * scheme.solves;
+  const finer = term.schemes.slice(term.schemes.indexOf(scheme) + 1);
+  const sampled = finer.findLast(
+    ({ isExact, solves }) => !isExact && trusted * solves <= Math.min(FINER_SHARE * remaining, maxSamples),
+  );
+  const allowed = Math.min(sampled ? remaining / 2 : remaining, maxSamples);
+  return finer.find(({ isExact, solves }) => isExact && solves <= allowed) ?? sampled;
+}
+
+/** Sets what each level is to do next, or replaces it by a finer one. */
+function planned(levels: readonly Level[], { error, wantedError }: Estimates, goal: TraceGoal): Level[] {
+  const trusted = TRUSTED_SAMPLES[goal.target.length > 1 ? 'several' : 'one'];
+  const noisy = levels.filter(({ variance }) => variance > 0);
+  const optimal = optimalSamples(error > wantedError ? noisy : [], wantedError ** 2);
+  return levels.map((level) => {
+    if (!noisy.includes(level)) return level;
+    const share = level.variance / level.samples / error ** 2;
+    const wanted = Math.max(optimal.get(level) ?? 0, Math.round(trusted * share));
+    const finer = finerScheme(level, wanted, trusted, goal.maxSamples);
+    level.planned = Math.max(level.samples, Math.min(wanted, Math.floor(goal.maxSamples / level.scheme.solves)));
+    return finer ? level.under(finer) : level;
+  });
+}
+
+export async function estimateTraces(
   terms: readonly TraceTerm[],
   goal: TraceGoal,
   seed: Seed,
-  progress: ReportProgress,
-): Promise<TraceEstimate> {
-  const levels = terms.map((term, l) => new Level(term, seed.for('level', l)));
-  let sampled = levels;
-  let wanted = levels.map(() => PILOT_SAMPLES);
-  for (;;) {
-    const planned = wanted.map((count, l) => Math.max(sampled[l].samples, Math.min(count, goal.maxSamples)));
-    if (sampled.every((level, l) => level.samples === planned[l])) return total(levels);
-    const workFor = (count: (level: Level, l: number) => number): number =>
-      sum(sampled.map((level, l) => count(level, l) * level.cost));
-    const report = (): Promise<void> =>
-      progress(
-        workFor((level) => level.samples),
-        workFor((_, l) => planned[l]),
-      );
-
-    for (const [l, level] of sampled.entries()) {
-      // The variances are estimates, so the plan is made again each time the samples have doubled.
-      const count = Math.min(planned[l], Math.max(PILOT_SAMPLES, 2 * level.samples));
-      if (level !== levels[0] && level.samples > 0 && planned[l] >= level.dimension) await level.sumExactly(report);
-      if (!level.exact) await level.sampleUpTo(count, report);
-    }
-    const estimate = total(levels);
-    const error = goal.error(abs(estimate.trace));
-    if (estimate.error <= error) return estimate;
-    sampled = levels.filter((level) => !level.exact);
-    wanted = samplesWanted(sampled, error);
-  }
+  report: ReportSampling,
+): Promise<Estimates> {
+  let levels = terms.map((term, l) => new Level(term, term.schemes[0], seed.for('level', l), goal.target));
+  let [estimates, spent]: [Estimates | undefined, number] = [undefined, 0];
+  const workOf = (some: readonly Level[], solves: (level: Level) => number): number =>
+    sum(some.map((level) => solves(level) * (level.solveCost || levels[0].solveCost)));
+  const tell = (): Promise<void> =>
+    report({
+      done: spent + workOf(levels, (level) => level.solves),
+      total: spent + workOf(levels, (level) => level.planned * level.scheme.solves),
+      error: levels.every(({ samples }) => samples > 1)
+        ? Math.sqrt(sum(levels.map(({ variance, samples }) => variance / samples)))
+        : estimates?.error,
+    });
+  do {
+    // The variances are estimates, so the plan is made again each time the samples have doubled.
+    for (const level of levels)
+      await level.sampleUpTo(Math.min(level.planned, Math.max(PILOT_SAMPLES, 2 * level.samples)), tell);
+    estimates = total(levels, goal);
+    const next = planned(levels, estimates, goal);
+    spent += workOf(levels, (level) => (next.includes(level) ? 0 : level.solves));
+    levels = next;
+  } while (levels.some((level) => level.samples < level.planned));
+  return estimates;
 }

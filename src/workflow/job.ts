@@ -14,6 +14,8 @@ export interface Progress {
   readonly task: string;
   /** From 0 to 1. It may fall back when a job finds that it has more to do. */
   readonly fraction: number;
+  /** Such as the error of an estimate so far. */
+  readonly detail?: string;
 }
 
 /** How a caller follows a job, and stops it. */
@@ -83,13 +85,13 @@ export class Job {
   /** Each report but the last is a safe point. */
   progress(task: string): ReportProgress {
     this.sinceSafePoint = stopwatch();
-    return async (done, total) => {
+    return async (done, total, detail) => {
       const now = performance.now();
       this.longestStep = Math.max(this.longestStep, this.sinceSafePoint());
       this.sinceSafePoint = stopwatch();
       if (done >= total || now - this.lastPause > MILLISECONDS_BETWEEN_PAUSES) {
         this.lastPause = now;
-        this.controls.onProgress?.({ task, fraction: total > 0 ? done / total : 1 });
+        this.controls.onProgress?.({ task, fraction: total > 0 ? done / total : 1, ...(detail && { detail }) });
         await setImmediate();
       }
       if (done >= total) return;

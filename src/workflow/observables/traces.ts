@@ -1,100 +1,68 @@
-/** Observables of the Dirac operator as a whole: its traces and its determinant. */
+/** Observables of the Dirac operator as a whole: its traces, its determinant and its lowest eigenvalues. */
 import { sum } from '../../collections.js';
 import type { Complex } from '../../dense/complex.js';
-import { abs, complex } from '../../dense/complex.js';
-import { RunError } from '../../errors.js';
+import { complex } from '../../dense/complex.js';
+import { InputError } from '../../errors.js';
 import { logDeterminant, requireDenseSize } from '../../observables/determinant.js';
 import type { Estimate } from '../../statistics/autocorrelation.js';
 import { estimateMean } from '../../statistics/autocorrelation.js';
 import { formatComplex } from '../../statistics/format.js';
-import type { LevelEstimate, TraceEstimate } from '../../trace/estimator.js';
-import { estimateTrace, exactTrace, meanLevels, PILOT_SAMPLES } from '../../trace/estimator.js';
-import { CoarseSolveError, twoLevelTrace, wholeTrace } from '../../trace/terms.js';
-import type { MeasurementOptions } from '../options.js';
-import { estimate, rounded, table } from '../text-table.js';
+import type { LevelStatistics, Values } from '../../trace/estimator.js';
+import { estimate, table } from '../text-table.js';
 import type { QuarkContext } from './definition.js';
 import { quarkObservable } from './definition.js';
-import { ESTIMATOR_OPTIONS } from './trace-options.js';
-
-type EstimatorParameters = Required<Pick<MeasurementOptions, 'method' | 'gamma'>> &
-  Pick<MeasurementOptions, 'accuracy' | 'error' | 'maxSamples'>;
+import { loops } from './loops.js';
+import { diracLowModes, EIGEN_TOLERANCE, requireRoomForModes } from './low-modes.js';
+import type { EstimatorParameters } from './trace-estimate.js';
+import { DEFINING_ESTIMATOR, estimateLoops, estimatorParameters, levelTable, meanLevels } from './trace-estimate.js';
+import { EIGEN_OPTIONS, ESTIMATOR_OPTIONS } from './trace-options.js';
 
 /** With several configurations, `error` includes their spread, and `levels` are their means. */
 export interface TraceSummary {
   trace: Complex;
+  /** One standard deviation of the complex value. */
   error: number;
-  levels: LevelEstimate[];
+  levels: (LevelStatistics & { trace: Complex })[];
 }
 
-const MAX_SAMPLES = 100000;
 /** Of the operator's dimension. As tr D⁻¹ is about a quarter of that, this asks for about one part in a thousand. */
 const DEFAULT_ERROR = 3e-4;
 
-async function measureTrace({ inverter, progress }: QuarkContext, own: EstimatorParameters): Promise<TraceEstimate> {
-  const { d } = inverter;
-  const {
-    method,
-    gamma,
-    accuracy = 0,
-    error = accuracy ? 0 : DEFAULT_ERROR * d.space.dimension,
-    maxSamples = MAX_SAMPLES,
-  } = own;
-  const seed = inverter.seed.for('trace');
-  // A multilevel estimate needs the set-up anyway, and any other takes at least its pilot samples.
-  const solver = inverter.solver({ mlmc: Infinity, exact: d.space.dimension, hutchinson: PILOT_SAMPLES }[method]);
-  const terms =
-    method === 'mlmc'
-      ? twoLevelTrace(d, solver, gamma, inverter.hierarchy(), inverter.parameters.tol)
-      : wholeTrace(d, solver, gamma);
-  if (method === 'exact') return exactTrace(terms[0], seed, progress);
+const traceOf = ({ values }: { values: Values }): Complex => complex(values[0], values[1]);
 
-  const goal = { error: (size: number): number => Math.max(error, accuracy * size), maxSamples };
-  const estimate = await estimateTrace(terms, goal, seed, progress).catch((failure: unknown) => {
-    if (!(failure instanceof CoarseSolveError)) throw failure;
-    inverter.warn(`${failure.message}, so this configuration gets Hutchinson's estimate`);
-    return estimateTrace(wholeTrace(d, solver, gamma), goal, seed, progress);
+async function measureTrace(context: QuarkContext, own: EstimatorParameters): Promise<TraceSummary> {
+  const result = await estimateLoops(context, own, {
+    defaultError: DEFAULT_ERROR * context.inverter.d.space.dimension,
+    describe: (sofar) => `the trace stands at ${formatComplex(traceOf(sofar), sofar.error)}`,
   });
-  const wanted = goal.error(abs(estimate.trace));
-  if (estimate.error <= wanted) return estimate;
-  throw new RunError(
-    `the trace stands at ${formatComplex(estimate.trace, estimate.error)} after ${maxSamples} samples, short of the error ${wanted.toPrecision(2)}; ` +
-      'raise --max-samples, or ask for less (near zero, give --error in place of --accuracy)',
-  );
+  const levels = result.levels.map(({ values, ...level }) => ({ ...level, trace: traceOf({ values }) }));
+  return { trace: traceOf(result), error: result.error, levels };
 }
 
-const trace = quarkObservable<EstimatorParameters, TraceEstimate, TraceSummary>({
+const trace = quarkObservable<EstimatorParameters, TraceSummary, TraceSummary>({
   options: ESTIMATOR_OPTIONS,
-  resolve: ({ method = 'mlmc', gamma = 'identity', accuracy, error, maxSamples }) => ({
-    method,
-    gamma,
-    accuracy,
-    error,
-    maxSamples,
-  }),
-  defining: ['method', 'gamma', 'accuracy', 'error'],
+  resolve: (options, extents) => estimatorParameters(options, extents, 'identity'),
+  defining: DEFINING_ESTIMATOR,
   isStochastic: () => true,
-  axes: { levels: ['level'] },
+  axes: { levels: ['term'] },
   measure: measureTrace,
   summarise(values) {
     const [re, im] = (['re', 'im'] as const).map((part) => estimateMean(values.map(({ trace }) => trace[part])));
     // The spread between configurations includes the noise, but a few of them may by chance show less.
     const noise = Math.sqrt(sum(values.map(({ error }) => error ** 2))) / values.length;
     const error = Math.max(noise, Math.hypot(re.error ?? 0, im.error ?? 0));
-    return { trace: complex(re.mean, im.mean), error, levels: meanLevels(values) };
+    const meanOf = (l: number, part: 're' | 'im'): number =>
+      sum(values.map(({ levels }) => levels.at(l)?.trace[part] ?? 0)) / values.length;
+    const levels = meanLevels(values.map((value) => value.levels)).map((level, l) => ({
+      ...level,
+      trace: complex(meanOf(l, 're'), meanOf(l, 'im')),
+    }));
+    return { trace: complex(re.mean, im.mean), error, levels };
   },
   title: ({ method }) => `trace by ${method}`,
   text({ parameters: { method, gamma }, configs, ...result }) {
-    const line = `tr ${gamma === 'gamma5' ? 'gamma5 ' : ''}D^-1 = ${formatComplex(result.trace, result.error)}`;
-    if (configs.length > 1 || method === 'exact') return line;
-    const levels = result.levels.map(({ dimension, trace, error, exact, samples, variance, cost }, l) => [
-      l + 1,
-      dimension,
-      formatComplex(trace, error),
-      exact ? 'exact' : samples,
-      rounded(variance),
-      rounded(cost / 1e6),
-    ]);
-    return `${line}\n${table([['level', 'size', 'term', 'samples', 'variance', 'Mflop/sample'], ...levels])}`;
+    const line = `tr ${gamma === 'identity' ? '' : `${gamma} `}D^-1 = ${formatComplex(result.trace, result.error)}`;
+    return configs.length > 1 || method === 'exact' ? line : `${line}\n${levelTable(result.levels)}`;
   },
 });
 
@@ -112,4 +80,33 @@ const determinant = quarkObservable<object, { logAbsDeterminant: number }, { log
   text: ({ logAbsDeterminant }) => `ln |det D| = ${estimate(logAbsDeterminant)}`,
 });
 
-export const TRACE_OBSERVABLES = { determinant, trace };
+/** `eigenvalues` are those of γ₅D at μ = 0, by rising modulus, and `singularValues` those of D. */
+const spectrum = quarkObservable<
+  { vectors: number; eigenTol: number },
+  { eigenvalues: number[]; singularValues: number[] },
+  { singularValues: Estimate[] }
+>({
+  options: EIGEN_OPTIONS,
+  resolve({ vectors = 24, eigenTol = EIGEN_TOLERANCE.exact }, extents) {
+    if (vectors === 0) throw new InputError('--vectors 0 leaves no spectrum to measure; ask for at least 1');
+    requireRoomForModes(vectors, extents);
+    return { vectors, eigenTol };
+  },
+  defining: ['vectors', 'eigenTol'],
+  axes: { eigenvalues: ['mode'], singularValues: ['mode'] },
+  async measure(context, { vectors, eigenTol, mu }) {
+    const { values } = await diracLowModes(context, vectors, eigenTol);
+    return { eigenvalues: values, singularValues: values.map((value) => Math.hypot(value, mu)) };
+  },
+  summarise: (values) => ({
+    singularValues: values[0].singularValues.map((_, k) => estimateMean(values.map((own) => own.singularValues[k]))),
+  }),
+  title: () => 'spectrum',
+  text({ singularValues, configs }) {
+    const signed = configs.length === 1 ? [configs[0].eigenvalues] : [];
+    const rows = singularValues.map((value, k) => [k + 1, estimate(value), ...signed.map((all) => all[k].toPrecision(10))]);
+    return table([['mode', 'singular value of D', ...signed.map(() => 'eigenvalue of gamma5 D at mu = 0')], ...rows]);
+  },
+});
+
+export const TRACE_OBSERVABLES = { determinant, trace, loops, spectrum };

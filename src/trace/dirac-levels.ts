@@ -1,0 +1,110 @@
+/** The Dirac operator and its multigrid levels, as the estimators see them. */
+import { lazy, pool, product } from '../collections.js';
+import { inSinglePrecision } from '../dirac/mixed-precision.js';
+import type { Fields, Stencil } from '../dirac/stencil.js';
+import type { WilsonOperator } from '../dirac/wilson.js';
+import { RunError } from '../errors.js';
+import { groupOf } from '../gauge/gauge-field.js';
+import type { BatchedSolve, Outcome, Solve } from '../krylov/solver.js';
+import { requireConverged, solver } from '../krylov/solver.js';
+import type { Apply } from '../krylov/space.js';
+import type { Field } from '../lattice/field.js';
+import { scaleComponents } from '../lattice/scale-components.js';
+import { transfer } from '../lattice/transfer.js';
+import type { Level } from '../multigrid/cycle.js';
+import type { Hierarchy } from '../multigrid/hierarchy.js';
+import type { MultigridChoices, MultigridSettings } from '../multigrid/settings.js';
+import { multigridSettings } from '../multigrid/settings.js';
+import type { NoiseSettings } from './dilution.js';
+import { latticeDilutions } from './dilution.js';
+import type { CoarseTraceLevel, TraceLevel } from './multilevel.js';
+
+/** Past the critical mass a coarse operator may be beyond GMRES, though the fine one can be solved. */
+export class CoarseSolveError extends RunError {}
+
+/** The transfers are in single precision, so coarse solves gain nothing below this. */
+const COARSE_TOLERANCE = 1e-6;
+const COARSE_ITERATIONS = 2000;
+/** The unknowns of a level that is cheap to sum exactly. */
+const LAST_DIMENSION = { 2: 256, 4: 1024 };
+
+export type DiracLevel<Level> = Level & { readonly gamma5: Apply<Field> };
+
+export function gamma5On(d: Stencil): Apply<Field> {
+  const signs = d.chiralSigns();
+  return (out, x) => out.forEach((field, k) => scaleComponents(field, x[k], signs));
+}
+
+export function fromZero(d: Stencil, solve: Solve<Field>, check: (outcomes: Outcome[]) => unknown): Apply<Field> {
+  const { space } = d;
+  return (out, b) => {
+    for (const x of out) space.zero(x);
+    check(solve(out, b));
+  };
+}
+
+export function fineLevel(
+  d: WilsonOperator,
+  { solve, batch }: BatchedSolve<Field>,
+  noise: NoiseSettings,
+): DiracLevel<TraceLevel<Field>> {
+  const { layout, space } = d;
+  const shape = { spins: layout.lattice.dimension, colours: groupOf(layout).colours, entryOf: (c: number) => c >> 1 };
+  const dilutions = latticeDilutions(layout, shape, noise);
+  return { space, batch, dilutions, inverse: fromZero(d, solve, requireConverged), gamma5: gamma5On(d) };
+}
+
+function requireCoarseSolved(outcomes: Outcome[]): void {
+  if (outcomes.some(({ status }) => status !== 'converged'))
+    throw new CoarseSolveError('a coarse level of the multilevel estimate could not be solved');
+}
+
+/** A solver stops coarsening where that no longer speeds it up. The estimator goes on to a level that it can sum exactly. */
+export function varianceSettings(extents: readonly number[], choices: MultigridChoices): MultigridSettings {
+  const settings = multigridSettings(extents, choices);
+  const { levels } = settings;
+  const sitesOf = ({ levels: all }: MultigridSettings): number => product(extents) / product(all.flatMap(({ block }) => block));
+  const isSmall = 2 * levels[levels.length - 1].testVectors * sitesOf(settings) <= LAST_DIMENSION[extents.length as 2 | 4];
+  if (choices.levels !== undefined || isSmall) return settings;
+  for (let [best, count] = [settings, levels.length + 2]; ; count++) {
+    const deeper = multigridSettings(extents, { ...choices, levels: count });
+    if (sitesOf(deeper) === sitesOf(best)) return best;
+    if (2 * deeper.levels[count - 2].testVectors * sitesOf(deeper) <= LAST_DIMENSION[extents.length as 2 | 4]) return deeper;
+    best = deeper;
+  }
+}
+
+export function coarseLevels(
+  hierarchy: Hierarchy,
+  { batch, tolerance }: { batch: number; tolerance: number },
+  noise: NoiseSettings,
+): DiracLevel<CoarseTraceLevel<Field>>[] {
+  const into = (out: Fields, x: Fields): Fields => out.map((field, k) => transfer(field, x[k]));
+  const stopping = { tolerance: Math.max(tolerance, COARSE_TOLERANCE), maxIterations: COARSE_ITERATIONS };
+
+  const levelUnder = (level: Level): DiracLevel<CoarseTraceLevel<Field>> => {
+    const { operator, prolongator, coarse: single } = level;
+    // Two terms must see one and the same inverse, so it is refined in double precision.
+    const coarse = single.in(single.layout.withPrecision('double'));
+    const solve = lazy(() => solver(coarse, inSinglePrecision(hierarchy.coarseMethod(level), single.layout), stopping));
+    const [above, here] = [operator, single].map(({ space }) => pool(() => space.create()));
+    const shape = { spins: 2, colours: coarse.n / 2, entryOf: (c: number) => c % coarse.n };
+    return {
+      space: coarse.space,
+      batch,
+      dilutions: latticeDilutions(coarse.layout, shape, { ...noise, noise: 'z4', dilution: [], probing: 'auto' }),
+      inverse: fromZero(coarse, (x, b) => solve()(x, b), requireCoarseSolved),
+      gamma5: gamma5On(coarse),
+      prolong(out, x) {
+        prolongator.prolong(above(x.length), into(here(x.length), x));
+        into(out, above(x.length));
+      },
+      restrict(out, x) {
+        prolongator.restrict(here(x.length), into(above(x.length), x));
+        into(out, here(x.length));
+      },
+    };
+  };
+  const under = (level: Level | undefined): Level[] => (level ? [level, ...under(level.below)] : []);
+  return under(hierarchy.top).map(levelUnder);
+}

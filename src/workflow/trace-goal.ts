@@ -1,0 +1,46 @@
+/** From the options that say when to stop to an estimate, or to a message that gives what was reached. */
+import { InputError, RunError } from '../errors.js';
+import type { ReportProgress } from '../progress.js';
+import type { Seed } from '../random/seed.js';
+import type { Estimates, ReportSampling, TraceTerm } from '../trace/estimator.js';
+import { estimateTraces } from '../trace/estimator.js';
+
+const MAX_SAMPLES = 100000;
+
+export interface GoalOptions {
+  readonly accuracy?: number | undefined;
+  readonly error?: number | undefined;
+  readonly maxSamples?: number | undefined;
+  readonly defaultError: number;
+  readonly target: readonly number[];
+  /** The start of a sentence on where the estimate stands. */
+  readonly describe: (estimates: Estimates) => string;
+}
+
+export async function sampleToGoal(
+  terms: readonly TraceTerm[],
+  options: GoalOptions,
+  seed: Seed,
+  { progress }: { progress: ReportProgress },
+): Promise<Estimates> {
+  const { accuracy = 0, error = accuracy ? 0 : options.defaultError, maxSamples = MAX_SAMPLES, target } = options;
+  const goal = { target, maxSamples, error: (size: number): number => Math.max(error, accuracy * size) };
+  // Until the last plan has been made, there may be more to do.
+  const report: ReportSampling = ({ done, total, error: sofar }) =>
+    progress(done, 1.001 * total, sofar === undefined ? undefined : `error ${Number(sofar.toPrecision(2))}`);
+  const estimates = await estimateTraces(terms, goal, seed, report);
+  if (estimates.error <= estimates.wantedError) return estimates;
+  throw new RunError(
+    `${options.describe(estimates)} after ${maxSamples} samples, short of the error ${Number(estimates.wantedError.toPrecision(2))}; ` +
+      'raise --max-samples, or ask for less (near zero, give --error in place of --accuracy)',
+  );
+}
+
+/** Users count levels from 1, and 0 stands for none. Without the option there is no answer. */
+export function skippedDepths(skip: number | readonly number[] | undefined, levels: number): number[] | undefined {
+  if (skip === undefined) return undefined;
+  const numbers = [skip].flat().filter((level) => level > 0);
+  const bad = numbers.find((level) => level === 1 || level > levels);
+  if (bad === undefined) return numbers.map((level) => level - 1);
+  throw new InputError(`--skip ${bad} is not a coarse level; the finest is 1, and the last is ${levels}`);
+}
