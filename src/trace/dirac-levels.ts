@@ -11,6 +11,7 @@ import type { Apply } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import { scaleComponents } from '../lattice/scale-components.js';
 import { transfer } from '../lattice/transfer.js';
+import type { CoarseOperator } from '../multigrid/coarse-operator.js';
 import type { Level } from '../multigrid/cycle.js';
 import type { Hierarchy } from '../multigrid/hierarchy.js';
 import type { MultigridChoices, MultigridSettings } from '../multigrid/settings.js';
@@ -86,7 +87,7 @@ export function coarseLevels(
     const { operator, prolongator, coarse: single } = level;
     // Two terms must see one and the same inverse, so it is refined in double precision.
     const coarse = single.in(single.layout.withPrecision('double'));
-    const solve = lazy(() => solver(coarse, inSinglePrecision(hierarchy.coarseMethod(level), single.layout), stopping));
+    const solve = lazy(() => solver<Field, CoarseOperator>(coarse, inSinglePrecision(hierarchy.coarseMethod(level), single.layout), stopping));
     const [above, here] = [operator, single].map(({ space }) => pool(() => space.create()));
     const shape = { spins: 2, colours: coarse.n / 2, entryOf: (c: number) => c % coarse.n };
     return {
