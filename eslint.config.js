@@ -5,14 +5,14 @@ import typescript from 'typescript-eslint';
 /** A folder of src/ imports only from the rows above its own. */
 const LAYERS = [
   ['kernel', 'random', 'dense'],
-  ['krylov', 'statistics'],
+  ['krylov'],
   ['lattice', 'sparse'],
-  ['gauge', 'least-squares', 'amg'],
+  ['gauge', 'least-squares', 'amg', 'statistics'],
   ['dirac'],
   ['multigrid'],
   ['hmc', 'trace'],
-  ['observables', 'io'],
-  ['workflow', 'report'],
+  ['observables', 'io', 'report'],
+  ['workflow'],
   ['cli'],
 ];
 

@@ -3,9 +3,8 @@
  * "Two fast algorithms for sparse matrices". A marker array gives the place of each column in the row at work.
  * Columns stay in the order in which they first came.
  */
-import { memoize } from '../collections.js';
 import type { Vector } from '../dense/arrays.js';
-import { assign, segment } from '../dense/arrays.js';
+import { assign, segment, zeroVector } from '../dense/arrays.js';
 import type { Backend } from '../kernel/backend.js';
 import { Cx } from '../kernel/complex.js';
 import type { Variable } from '../kernel/control.js';
@@ -245,7 +244,7 @@ export function scratchRow(backend: Backend, complex: boolean): Parameter<number
   const memory = derived(rowMemory(complex), (length: number) => ({
     marks: allocateInts(backend, length),
     columns: new Int32Array(length),
-    values: { re: new Float64Array(length), im: complex ? new Float64Array(length) : undefined },
+    values: zeroVector(length, complex),
   }));
   return viewed(memory, (traced) => () => new Row(traced, Int.of(0)));
 }
@@ -286,7 +285,10 @@ export function rowBuilder<S extends Signature>(
     },
   );
   return ({ rows, columns, entries: guess }, own) => {
-    const [rowStart, marks] = [allocateInts(backend, rows + 1), allocateInts(backend, columns)];
+    const [rowStart, marks] = [
+      allocateInts(backend, rows + 1),
+      allocateInts(backend, content === 'pattern' ? 0 : columns),
+    ];
     let [columnIndex, values]: [Int32Array, Vector] = [new Int32Array(0), allocateVector(backend, 0, complex)];
     for (let first = 0, wanted = guess; first < rows; wanted = 2 * rowStart[first]) {
       // A row that begins inside the room may be full.
@@ -308,44 +310,4 @@ export function rowBuilder<S extends Signature>(
 
 export function patternOf({ rows, columns, rowStart, columnIndex }: Pattern): Pattern {
   return { rows, columns, rowStart, columnIndex };
-}
-
-const reverseKernel = memoize((backend: Backend, content: 'pattern' | 'real' | 'complex') => {
-  const values = entries(content === 'complex');
-  return serialKernel(
-    'sparse_adjoint',
-    backend,
-    { a: neighbours, rows: int, columns: int, next: intArray, columnIndex: intArray, from: values, to: values },
-    ({ a, rows, columns, next, columnIndex, from, to }) => {
-      // `next` is the result's rowStart, moved on by one: it is right once every entry has been placed.
-      loop(0, rows, (i) => a.visit(i, (j) => next.set(j.add(2), next.at(j.add(2)).add(1))));
-      loop(1, columns, (j) => next.set(j.add(1), next.at(j.add(1)).add(next.at(j))));
-      loop(0, rows, (i) =>
-        a.visit(i, (j, k) => {
-          const place = next.at(j.add(1));
-          next.set(j.add(1), place.add(1));
-          columnIndex.set(place, i);
-          if (content !== 'pattern') to.set(place, from.at(k).conj());
-        }),
-      );
-    },
-  );
-});
-
-function reverse(backend: Backend, a: Pattern, from?: Vector): SparseMatrix {
-  const [{ rows, columns }, count] = [a, a.rowStart[a.rows]];
-  const [next, columnIndex] = [allocateInts(backend, columns + 2), allocateInts(backend, count)];
-  const to = allocateVector(backend, from ? count : 0, from?.im !== undefined);
-  const run = reverseKernel(backend, from?.im ? 'complex' : from ? 'real' : 'pattern');
-  run({ a, rows, columns, next, columnIndex, from: from ?? to, to });
-  return { kind: 'sparse', rows: columns, columns: rows, rowStart: next.subarray(0, columns + 1), columnIndex, ...to };
-}
-
-/** The graph with every edge turned round. */
-export function reversed(backend: Backend, graph: Pattern): Pattern {
-  return patternOf(reverse(backend, graph));
-}
-
-export function compiledAdjoint(backend: Backend, a: SparseMatrix): SparseMatrix {
-  return reverse(backend, a, a);
 }

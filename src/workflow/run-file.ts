@@ -113,6 +113,9 @@ class Source {
   }
 }
 
+/** Options that have slipped out of their section. `gauge` is also the name of a term. */
+const STRAY_KEYS = Object.keys({ ...ALL_OPTIONS, ...TERM_OPTIONS.gauge }).filter((name) => name !== 'gauge');
+
 /** A list of names, each perhaps with options of its own. */
 function readSections<Name extends string, Table extends OptionTable>(
   source: Source,
@@ -124,9 +127,7 @@ function readSections<Name extends string, Table extends OptionTable>(
   if (!isSeq(node) && !isMap(node) && source.text(node) === '') return [];
   return (isSeq(node) ? node.items : [node]).flatMap((item) => {
     const pairs = isMap(source.resolved(item)) ? source.pairs(item) : [{ key: item, value: undefined }];
-    const stray = pairs.find(({ key }) =>
-      Object.keys({ ...ALL_OPTIONS, ...TERM_OPTIONS.gauge }).some((name) => sameKey(name, source.text(key))),
-    );
+    const stray = pairs.find(({ key }) => STRAY_KEYS.some((name) => sameKey(name, source.text(key))));
     if (stray) {
       throw new InputError(
         `${source.placeOf(stray.key)}: ${source.text(stray.key)} is an option; indent it further than the name that it belongs to`,
@@ -152,9 +153,9 @@ function optionEntry(source: Source, pair: Pair): Entry {
   return { key: 'terms', label: `${source.placeOf(pair.key)}: terms`, value };
 }
 
-function withResolvedPath(source: Source, entry: Entry): Entry {
+function withResolvedPath(source: Source, entry: Entry, table: OptionTable = ALL_OPTIONS): Entry {
   const { key, value, label } = entry;
-  const isPath = Object.entries(ALL_OPTIONS).some(([name, { kind }]) => kind === 'path' && sameKey(name, key));
+  const isPath = Object.entries(table).some(([name, { kind }]) => kind === 'path' && sameKey(name, key));
   if (!isPath || typeof value !== 'string' || value === '') return entry;
   if (sameKey(key, 'start') && STARTS.includes(value.trim().toLowerCase())) return entry;
   if (source.encodingGuessed && /[^ -~]/.test(value)) {
@@ -188,4 +189,11 @@ export function readRunFile(path: string): RunFile {
       .flatMap(({ value }) => readSections(source, value, observableNamed, (name) => OBSERVABLES[name].options))
       .map(([observable, options]) => ({ observable, options })),
   };
+}
+
+/** `lsq` and `amg` give keys such as `method` and `start` other meanings, so their files hold their own options alone. */
+export function readOwnOptions<Table extends OptionTable>(path: string, table: Table): ValuesOf<Table> {
+  const source = new Source(path);
+  const entries = source.pairs(source.root).map((pair) => withResolvedPath(source, source.entry(pair), table));
+  return parseOptions(table, entries);
 }

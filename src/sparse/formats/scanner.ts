@@ -1,24 +1,34 @@
 /** Reads lines, words and numbers straight from the bytes of a text, and knows on which line it is. */
 import { InputError } from '../../errors.js';
-import { complaintAbout, decimalValue, numberFrom } from './decimal.js';
+import { complaintAbout, decimalValue, EXACT_POWERS, numberFrom } from './decimal.js';
 
 const [TAB, LINE_FEED, RETURN, SPACE, PLUS, MINUS, POINT, ZERO, PERCENT] = Buffer.from('\t\n\r +-.0%');
 const [LETTER_D, LETTER_E] = Buffer.from('de');
 const LOWER_CASE = 0x20;
 /** A 16th digit could make the integer inexact. */
-const FULL_HEAD = 1e14;
+const FULL_LEADING = 1e8;
+const MIDDLE_DIGITS = 6;
+const INDEX_DIGITS = 9;
+
+/** The rest of a text, in pieces that end with whole lines. */
+export interface Pieces {
+  readonly remainingBytes: number;
+  /** It may overwrite the piece before. */
+  next(): Buffer;
+}
 
 export class Scanner {
   line = 1;
   private at = 0;
 
   constructor(
-    private readonly bytes: Buffer,
+    private bytes: Buffer,
     readonly name: string,
+    private readonly later?: Pieces,
   ) {}
 
   get remainingBytes(): number {
-    return this.bytes.length - this.at;
+    return this.bytes.length - this.at + (this.later?.remainingBytes ?? 0);
   }
 
   error(problem: string, line = this.line): InputError {
@@ -44,8 +54,15 @@ export class Scanner {
     this.line++;
   }
 
+  private refill(): void {
+    if (this.at < this.bytes.length || !this.later?.remainingBytes) return;
+    this.bytes = this.later.next();
+    this.at = 0;
+  }
+
   /** The rest of the line, after which it moves to the next. Nothing at the end of the text. */
   takeLine(): string | undefined {
+    this.refill();
     const from = this.at;
     if (from >= this.bytes.length) return undefined;
     this.skipLine();
@@ -54,9 +71,23 @@ export class Scanner {
 
   /** Moves past line ends and comments to the next word, and tells whether there is one. */
   findWord(): boolean {
-    while (this.atLineEnd()) {
-      if (this.at >= this.bytes.length - 1) return false;
+    const { bytes, at: end } = this;
+    // The usual case: the next line begins with a digit or a sign.
+    if (end + 1 < bytes.length && bytes[end] === LINE_FEED && bytes[end + 1] > PERCENT) {
+      this.at++;
+      this.line++;
+      return true;
+    }
+    return this.skipToWord();
+  }
+
+  private skipToWord(): boolean {
+    for (this.refill(); this.atLineEnd(); this.refill()) {
+      const { at } = this;
       this.skipLine();
+      if (this.remainingBytes > 0) continue;
+      [this.at, this.line] = [at, this.line - 1];
+      return false;
     }
     return true;
   }
@@ -67,28 +98,46 @@ export class Scanner {
     return this.bytes.toString('utf8', from, Math.max(this.at, from + 1));
   }
 
+  /** Like `number`, and faster for the short whole numbers that indices are. */
+  index(): number {
+    const { bytes } = this;
+    let at = this.at;
+    let value = 0;
+    const end = Math.min(bytes.length, at + INDEX_DIGITS);
+    for (let digit; at < end && (digit = bytes[at] - ZERO) >>> 0 <= 9; at++) value = (10 * value + digit) | 0;
+    if (at === this.at || this.byteAt(at) > SPACE) return this.number();
+    this.at = at;
+    return value;
+  }
+
   /** A finite number, which must begin here. */
   number(): number {
     let at = this.at;
     let byte = this.byteAt(at);
     const negative = byte === MINUS;
-    if (negative || byte === PLUS) byte = this.byteAt(++at);
+    if (negative || byte === PLUS) at++;
     const first = at;
-    let head = 0;
+    const { bytes } = this;
+    const end = bytes.length;
+    // The digits go into small integers, which are much faster to add to than a double: 9 of them, then 6, then the rest.
+    let leading = 0;
+    let middle = 0;
+    let middleDigits = 0;
     let tail = 0;
     let tailDigits = 0;
     let point = -1;
-    for (; ; byte = this.byteAt(++at)) {
-      const digit = byte - ZERO;
-      if (digit >>> 0 > 9) {
-        if (byte !== POINT || point >= 0) break;
-        point = at;
-      } else if (head < FULL_HEAD) head = 10 * head + digit;
-      else {
-        tail = 10 * tail + digit;
-        tailDigits++;
-      }
+    for (;;) {
+      let digit;
+      for (; leading < FULL_LEADING && at < end && (digit = bytes[at] - ZERO) >>> 0 <= 9; at++)
+        leading = (10 * leading + digit) | 0;
+      for (; middleDigits < MIDDLE_DIGITS && at < end && (digit = bytes[at] - ZERO) >>> 0 <= 9; at++, middleDigits++)
+        middle = (10 * middle + digit) | 0;
+      for (; at < end && (digit = bytes[at] - ZERO) >>> 0 <= 9; at++, tailDigits++) tail = 10 * tail + digit;
+      byte = this.byteAt(at);
+      if (byte !== POINT || point >= 0) break;
+      point = at++;
     }
+    const head = leading * EXACT_POWERS[middleDigits] + middle;
     let isWellFormed = at - first > (point < 0 ? 0 : 1);
     let exponent = point < 0 ? 0 : point + 1 - at;
     if ((byte | LOWER_CASE) === LETTER_E || (byte | LOWER_CASE) === LETTER_D) {
