@@ -145,7 +145,7 @@ export async function lowModes<V>(
   const process = new BlockLanczos(inverse, search);
   const most = Math.min(dimension, lanczosVectors(count, block));
   let found = 0;
-  for (let restarts = 0; restarts < MAX_RESTARTS; ) {
+  for (let restarts = 0; restarts < MAX_RESTARTS;) {
     // The small eigenproblem is not free, so it is solved only each time the basis has grown by a share.
     const next = Math.min(most, Math.max(count + block, process.size + Math.ceil(count / 4)));
     while (process.size < next) {

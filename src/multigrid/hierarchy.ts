@@ -185,15 +185,13 @@ export class Hierarchy {
     return Hierarchy.following(d, settings, this.context.seed, this.top.testVectors)(rounds);
   }
 
-  /** Itself, if it has these settings' levels. `d` is its operator. */
-  withSettings(d: WilsonOperator, settings: MultigridSettings): Hierarchy {
-    return settings.levels.length === this.settings.levels.length ? this : this.refreshed(d, 0, settings);
-  }
-
   /** For many accurate solves with the coarse operator of one of its levels. */
   coarseMethod({ coarse, below }: Level): Method<Field, CoarseOperator> {
     if (!below) return lastingMethod(coarse, this.settings);
-    return gmres({ restart: COARSE_RESTART, preconditioner: cycle(below, { ...this.context, profile: new Profile() }) });
+    return gmres({
+      restart: COARSE_RESTART,
+      preconditioner: cycle(below, { ...this.context, profile: new Profile() }),
+    });
   }
 
   cycle(profile = new Profile()): Apply<Field> {

@@ -4,6 +4,7 @@
  * "Hierarchical probing for estimating the trace of the matrix inverse on toroidal lattices".
  */
 import { lazy, memoize, sum, tabulate } from '../collections.js';
+import { groupOf } from '../gauge/gauge-field.js';
 import type { Field } from '../lattice/field.js';
 import type { Geometry } from '../lattice/geometry.js';
 import type { Layout } from '../lattice/layout.js';
@@ -62,12 +63,21 @@ const probingPieces = memoize((layout: Layout, colours: number, byTime: boolean)
   return { count: numbers.size, classes: lazy(() => siteClasses(layout, (site) => numbers.get(keyOf(site)) ?? 0)) };
 });
 
-const singleSites = memoize(
-  (layout: Layout): Pieces => ({ count: layout.lattice.volume, classes: lazy(() => siteClasses(layout, (site) => site)) }),
-);
+const singleSites = memoize((layout: Layout): Pieces => ({
+  count: layout.lattice.volume,
+  classes: lazy(() => siteClasses(layout, (site) => site)),
+}));
 
-function dilutionOf(shape: SiteShape, { noise, dilution }: NoiseSettings, pieces: Pieces, volume: number): Dilution<Field> {
-  const [spins, colours] = [dilution.includes('spin') ? shape.spins : 1, dilution.includes('colour') ? shape.colours : 1];
+function dilutionOf(
+  shape: SiteShape,
+  { noise, dilution }: NoiseSettings,
+  pieces: Pieces,
+  volume: number,
+): Dilution<Field> {
+  const [spins, colours] = [
+    dilution.includes('spin') ? shape.spins : 1,
+    dilution.includes('colour') ? shape.colours : 1,
+  ];
   const entries = shape.spins * shape.colours;
   const groupOf = (entry: number): number =>
     (Math.floor(entry / shape.colours) % spins) * colours + ((entry % shape.colours) % colours);
@@ -88,9 +98,17 @@ export function latticeDilutions(layout: Layout, shape: SiteShape, settings: Noi
   const [{ probing, dilution }, { volume }] = [settings, layout.lattice];
   const complete = dilutionOf(shape, { ...settings, noise: 'z4', dilution: DILUTIONS }, singleSites(layout), volume);
   if (probing === 'all') return [complete];
-  const probed = (colours: number): Dilution<Field> =>
-    dilutionOf(shape, settings, probingPieces(layout, colours, dilution.includes('time')), volume);
+  const probed = (colours: number, own = settings): Dilution<Field> =>
+    dilutionOf(shape, own, probingPieces(layout, colours, dilution.includes('time')), volume);
   if (probing !== 'auto') return [probed(probing)];
-  const nested = tabulate(MAX_PROBING_BITS + 1, (bits) => probed(2 ** bits));
-  return [...nested.filter(({ pieces }, k) => k === 0 || pieces > nested[k - 1].pieces), complete];
+  // No colouring removes the entries within a site, so beyond two colours it pays only once those are diluted.
+  const withinSites = { ...settings, dilution: DILUTIONS };
+  const nested = [probed(1), probed(2), ...tabulate(MAX_PROBING_BITS, (bits) => probed(2 << bits, withinSites))];
+  const parts = nested.map(({ groups, pieces }) => groups * pieces);
+  return [...nested.filter((_, k) => k === 0 || parts[k] > parts[k - 1]), complete];
+}
+
+export function spinorDilutions(layout: Layout, settings: NoiseSettings): Dilution<Field>[] {
+  const shape = { spins: layout.lattice.dimension, colours: groupOf(layout).colours, entryOf: (c: number) => c >> 1 };
+  return latticeDilutions(layout, shape, settings);
 }

@@ -1,10 +1,9 @@
 /** The Dirac operator and its multigrid levels, as the estimators see them. */
-import { lazy, pool, product } from '../collections.js';
+import { lazy, pool } from '../collections.js';
 import { inSinglePrecision } from '../dirac/mixed-precision.js';
 import type { Fields, Stencil } from '../dirac/stencil.js';
 import type { WilsonOperator } from '../dirac/wilson.js';
 import { RunError } from '../errors.js';
-import { groupOf } from '../gauge/gauge-field.js';
 import type { BatchedSolve, Outcome, Solve } from '../krylov/solver.js';
 import { requireConverged, solver } from '../krylov/solver.js';
 import type { Apply } from '../krylov/space.js';
@@ -14,10 +13,8 @@ import { transfer } from '../lattice/transfer.js';
 import type { CoarseOperator } from '../multigrid/coarse-operator.js';
 import type { Level } from '../multigrid/cycle.js';
 import type { Hierarchy } from '../multigrid/hierarchy.js';
-import type { MultigridChoices, MultigridSettings } from '../multigrid/settings.js';
-import { multigridSettings } from '../multigrid/settings.js';
 import type { NoiseSettings } from './dilution.js';
-import { latticeDilutions } from './dilution.js';
+import { latticeDilutions, spinorDilutions } from './dilution.js';
 import type { CoarseTraceLevel, TraceLevel } from './multilevel.js';
 
 /** Past the critical mass a coarse operator may be beyond GMRES, though the fine one can be solved. */
@@ -26,10 +23,7 @@ export class CoarseSolveError extends RunError {}
 /** The transfers are in single precision, so coarse solves gain nothing below this. */
 const COARSE_TOLERANCE = 1e-6;
 const COARSE_ITERATIONS = 2000;
-/** The unknowns of a level that is cheap to sum exactly. */
-const LAST_DIMENSION = { 2: 256, 4: 1024 };
-
-export type DiracLevel<Level> = Level & { readonly gamma5: Apply<Field> };
+const LEAST_COARSENING = 8;
 
 export function gamma5On(d: Stencil): Apply<Field> {
   const signs = d.chiralSigns();
@@ -48,11 +42,10 @@ export function fineLevel(
   d: WilsonOperator,
   { solve, batch }: BatchedSolve<Field>,
   noise: NoiseSettings,
-): DiracLevel<TraceLevel<Field>> {
+): TraceLevel<Field> {
   const { layout, space } = d;
-  const shape = { spins: layout.lattice.dimension, colours: groupOf(layout).colours, entryOf: (c: number) => c >> 1 };
-  const dilutions = latticeDilutions(layout, shape, noise);
-  return { space, batch, dilutions, inverse: fromZero(d, solve, requireConverged), gamma5: gamma5On(d) };
+  const [dilutions, inverse] = [spinorDilutions(layout, noise), fromZero(d, solve, requireConverged)];
+  return { name: 'level 1', space, batch, dilutions, inverse, involution: gamma5On(d) };
 }
 
 function requireCoarseSolved(outcomes: Outcome[]): void {
@@ -60,42 +53,40 @@ function requireCoarseSolved(outcomes: Outcome[]): void {
     throw new CoarseSolveError('a coarse level of the multilevel estimate could not be solved');
 }
 
-/** A solver stops coarsening where that no longer speeds it up. The estimator goes on to a level that it can sum exactly. */
-export function varianceSettings(extents: readonly number[], choices: MultigridChoices): MultigridSettings {
-  const settings = multigridSettings(extents, choices);
-  const { levels } = settings;
-  const sitesOf = ({ levels: all }: MultigridSettings): number => product(extents) / product(all.flatMap(({ block }) => block));
-  const isSmall = 2 * levels[levels.length - 1].testVectors * sitesOf(settings) <= LAST_DIMENSION[extents.length as 2 | 4];
-  if (choices.levels !== undefined || isSmall) return settings;
-  for (let [best, count] = [settings, levels.length + 2]; ; count++) {
-    const deeper = multigridSettings(extents, { ...choices, levels: count });
-    if (sitesOf(deeper) === sitesOf(best)) return best;
-    if (2 * deeper.levels[count - 2].testVectors * sitesOf(deeper) <= LAST_DIMENSION[extents.length as 2 | 4]) return deeper;
-    best = deeper;
+/** The depths that cost too much beside the level above them, where a deeper one can take their place. */
+export function costlyDepths(levels: readonly TraceLevel<Field>[]): number[] {
+  const depths: number[] = [];
+  for (let [depth, above] = [1, levels[0]]; depth < levels.length - 1; depth++) {
+    if (levels[depth].space.dimension * LEAST_COARSENING > above.space.dimension) depths.push(depth);
+    else above = levels[depth];
   }
+  return depths;
 }
 
 export function coarseLevels(
   hierarchy: Hierarchy,
   { batch, tolerance }: { batch: number; tolerance: number },
   noise: NoiseSettings,
-): DiracLevel<CoarseTraceLevel<Field>>[] {
+): CoarseTraceLevel<Field>[] {
   const into = (out: Fields, x: Fields): Fields => out.map((field, k) => transfer(field, x[k]));
   const stopping = { tolerance: Math.max(tolerance, COARSE_TOLERANCE), maxIterations: COARSE_ITERATIONS };
 
-  const levelUnder = (level: Level): DiracLevel<CoarseTraceLevel<Field>> => {
+  const levelUnder = (level: Level): CoarseTraceLevel<Field> => {
     const { operator, prolongator, coarse: single } = level;
     // Two terms must see one and the same inverse, so it is refined in double precision.
     const coarse = single.in(single.layout.withPrecision('double'));
-    const solve = lazy(() => solver<Field, CoarseOperator>(coarse, inSinglePrecision(hierarchy.coarseMethod(level), single.layout), stopping));
+    const solve = lazy(() =>
+      solver<Field, CoarseOperator>(coarse, inSinglePrecision(hierarchy.coarseMethod(level), single.layout), stopping),
+    );
     const [above, here] = [operator, single].map(({ space }) => pool(() => space.create()));
     const shape = { spins: 2, colours: coarse.n / 2, entryOf: (c: number) => c % coarse.n };
     return {
+      name: `level ${level.depth + 2}`,
       space: coarse.space,
       batch,
       dilutions: latticeDilutions(coarse.layout, shape, { ...noise, noise: 'z4', dilution: [], probing: 'auto' }),
       inverse: fromZero(coarse, (x, b) => solve()(x, b), requireCoarseSolved),
-      gamma5: gamma5On(coarse),
+      involution: gamma5On(coarse),
       prolong(out, x) {
         prolongator.prolong(above(x.length), into(here(x.length), x));
         into(out, above(x.length));

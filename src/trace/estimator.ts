@@ -1,7 +1,7 @@
 /**
  * Estimates a sum of terms to a given error ε at the least counted work. Term l, with variance V_l and cost C_l a
  * sample, takes M_l = ε⁻² √(V_l/C_l) Σ_k √(V_k C_k) samples: Giles, "Multilevel Monte Carlo methods".
- * A term that would need many samples changes to a scheme with fewer, better ones, and in the end to an exact sum.
+ * A term that would need many samples tries a scheme with fewer, better ones, and in the end takes an exact sum.
  */
 import { batches, sum } from '../collections.js';
 import { workMeter } from '../krylov/work.js';
@@ -23,6 +23,7 @@ export interface Scheme {
 }
 
 export interface TraceTerm {
+  readonly name: string;
   readonly dimension: number;
   /** By rising cost. Sampling starts with the first. */
   readonly schemes: readonly Scheme[];
@@ -38,6 +39,7 @@ export interface TraceGoal {
 }
 
 export interface LevelStatistics {
+  readonly name: string;
   readonly dimension: number;
   readonly error: number;
   /** Summed over the whole diagonal, not sampled. */
@@ -91,6 +93,8 @@ class Level {
   mean: Values = new Float64Array();
   private squaredDeviations: Values = new Float64Array();
   private oddMean: Values = new Float64Array();
+  /** A sampled scheme with more solves than this is not worth trying. */
+  mostSolves = Infinity;
   private work = 0;
 
   constructor(
@@ -98,18 +102,30 @@ class Level {
     readonly scheme: Scheme,
     private readonly seed: Seed,
     private readonly target: readonly number[],
-    private readonly earlierCost = 0,
+    /** The one that it is on trial against. */
+    public coarser?: Level,
   ) {
     this.planned = scheme.isExact ? 1 : PILOT_SAMPLES;
   }
 
   /** Drops the samples so far, whose number has depended on their values. */
   under(scheme: Scheme): Level {
-    return new Level(this.term, scheme, this.seed.for('finer'), this.target, this.solveCost);
+    const finer = new Level(this.term, scheme, this.seed.for('finer', scheme.solves), this.target, this);
+    finer.mostSolves = this.mostSolves;
+    return finer;
+  }
+
+  /** Dilution pays only if it takes out more variance than it adds cost, and its first samples tell. */
+  afterTrial(): Level {
+    const { coarser, scheme } = this;
+    this.coarser = undefined;
+    if (!coarser || this.variance * scheme.solves <= coarser.variance * coarser.scheme.solves) return this;
+    coarser.mostSolves = Math.sqrt(scheme.solves * coarser.scheme.solves);
+    return coarser;
   }
 
   get solveCost(): number {
-    return this.solves > 0 ? Math.max(1, this.work / this.solves) : this.earlierCost;
+    return this.solves > 0 ? Math.max(1, this.work / this.solves) : (this.coarser?.solveCost ?? 0);
   }
 
   get cost(): number {
@@ -170,6 +186,7 @@ function total(levels: readonly Level[], goal: TraceGoal): Estimates {
     error: Math.sqrt(meanSquare(errors, goal.target)),
     wantedError: goal.error(Math.sqrt(meanSquare(values, goal.target))),
     levels: levels.map(({ term, scheme, mean, samples, variance, cost }) => ({
+      name: term.name,
       dimension: term.dimension,
       values: mean,
       error: Math.sqrt(variance / samples),
@@ -199,7 +216,8 @@ function finerScheme(level: Level, wanted: number, trusted: number, maxSamples: 
   const remaining = (wanted - level.samples) * scheme.solves;
   const finer = term.schemes.slice(term.schemes.indexOf(scheme) + 1);
   const sampled = finer.findLast(
-    ({ isExact, solves }) => !isExact && trusted * solves <= Math.min(FINER_SHARE * remaining, maxSamples),
+    ({ isExact, solves }) =>
+      !isExact && solves <= level.mostSolves && trusted * solves <= Math.min(FINER_SHARE * remaining, maxSamples),
   );
   const allowed = Math.min(sampled ? remaining / 2 : remaining, maxSamples);
   return finer.find(({ isExact, solves }) => isExact && solves <= allowed) ?? sampled;
@@ -242,9 +260,10 @@ export async function estimateTraces(
     // The variances are estimates, so the plan is made again each time the samples have doubled.
     for (const level of levels)
       await level.sampleUpTo(Math.min(level.planned, Math.max(PILOT_SAMPLES, 2 * level.samples)), tell);
-    estimates = total(levels, goal);
-    const next = planned(levels, estimates, goal);
-    spent += workOf(levels, (level) => (next.includes(level) ? 0 : level.solves));
+    const kept = levels.map((level) => level.afterTrial());
+    estimates = total(kept, goal);
+    const next = planned(kept, estimates, goal);
+    spent += workOf(levels, (level) => level.solves) - workOf(next, (level) => level.solves);
     levels = next;
   } while (levels.some((level) => level.samples < level.planned));
   return estimates;

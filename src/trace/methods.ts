@@ -1,4 +1,4 @@
-/** The estimators by name. Each is a choice of levels, deflation and probing for the one multilevel sum. */
+/** The estimators by name. Each is a choice of levels, deflation, probing and hops for the one multilevel sum. */
 
 export interface MethodPreset {
   readonly isMultilevel: boolean;
@@ -6,12 +6,13 @@ export interface MethodPreset {
   readonly deflation: 'eigenvectors' | 'sketch';
   readonly vectors: number;
   readonly probing: number | 'auto' | 'all';
+  readonly hops: number | 'auto';
 }
 
-const PLAIN: MethodPreset = { isMultilevel: false, deflation: 'sketch', vectors: 0, probing: 1 };
+const PLAIN: MethodPreset = { isMultilevel: false, deflation: 'sketch', vectors: 0, probing: 1, hops: 0 };
 
 export const TRACE_METHODS = {
-  mlmc: { ...PLAIN, isMultilevel: true, probing: 'auto' },
+  mlmc: { ...PLAIN, isMultilevel: true, vectors: 24, probing: 'auto', hops: 'auto' },
   hutchinson: PLAIN,
   deflated: { ...PLAIN, deflation: 'eigenvectors', vectors: 24 },
   probing: { ...PLAIN, probing: 'auto' },

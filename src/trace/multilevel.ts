@@ -15,8 +15,12 @@ import type { Contract, NoisySpace } from './sampling.js';
 import { addValues, sampledTerm } from './sampling.js';
 
 export interface TraceLevel<V> extends NoisySpace<V> {
+  /** Names its term. */
+  readonly name: string;
   /** A⁻¹. It throws if it fails. */
   readonly inverse: Apply<V>;
+  /** A J with J² = 1 that makes J A normal. Deflation is unbiased with any other, but gains less. */
+  readonly involution: Apply<V>;
 }
 
 export interface CoarseTraceLevel<V> extends TraceLevel<V> {
@@ -53,7 +57,11 @@ export function skipping<V>([top, ...below]: TraceHierarchy<V>, depths: readonly
 
 function lessCoarse<V>({ space, inverse }: TraceLevel<V>, coarse: CoarseTraceLevel<V>): Apply<V> {
   const corrections = pool(() => space.create());
-  const correction = inSequence(coarse.space, inSequence(coarse.space, coarse.restrict, coarse.inverse), coarse.prolong);
+  const correction = inSequence(
+    coarse.space,
+    inSequence(coarse.space, coarse.restrict, coarse.inverse),
+    coarse.prolong,
+  );
   return (out, b) => {
     const parts = corrections(b.length);
     inverse(out, b);
@@ -62,7 +70,7 @@ function lessCoarse<V>({ space, inverse }: TraceLevel<V>, coarse: CoarseTraceLev
   };
 }
 
-function lessLowRank<V>({ space, inverse }: TraceLevel<V>, { sources, images }: LowRank<V>): Apply<V> {
+export function lessLowRank<V>({ space, inverse }: TraceLevel<V>, { sources, images }: LowRank<V>): Apply<V> {
   return (out, b) => {
     inverse(out, b);
     out.forEach((x, k) => addCombination(space, x, allDots(space, sources, b[k]).map(negate), images));
@@ -70,10 +78,10 @@ function lessLowRank<V>({ space, inverse }: TraceLevel<V>, { sources, images }: 
   };
 }
 
-function lowRankTerm<V>({ sources, images }: LowRank<V>, contract: Contract<V>): TraceTerm {
+export function lowRankTerm<V>(name: string, { sources, images }: LowRank<V>, contract: Contract<V>): TraceTerm {
   const value = (): Values => sources.map((v, i) => contract(v, images[i])).reduce(addValues);
   const scheme = { solves: 0, isExact: true, batch: 1, sample: () => Promise.resolve([value()]) };
-  return { dimension: sources.length, schemes: [scheme] };
+  return { name, dimension: sources.length, schemes: [scheme] };
 }
 
 /** `deflation` belongs to the last level. */
@@ -84,8 +92,11 @@ export function multilevelTerms<V>(
 ): TraceTerm[] {
   const [coarse, ...rest] = [below.at(0), ...below.slice(1)];
   if (!coarse) {
-    if (!deflation) return [sampledTerm(level, level.inverse, contract)];
-    return [sampledTerm(level, lessLowRank(level, deflation), contract), lowRankTerm(deflation, contract)];
+    if (!deflation) return [sampledTerm(level.name, level, level.inverse, contract)];
+    return [
+      sampledTerm(level.name, level, lessLowRank(level, deflation), contract),
+      lowRankTerm('low modes', deflation, contract),
+    ];
   }
   const pair = pool(() => level.space.create());
   const fromBelow: Contract<V> = (left, right) => {
@@ -94,7 +105,7 @@ export function multilevelTerms<V>(
     return contract(above[0], above[1]);
   };
   return [
-    sampledTerm(level, lessCoarse(level, coarse), contract),
+    sampledTerm(level.name, level, lessCoarse(level, coarse), contract),
     ...multilevelTerms([coarse, ...rest], fromBelow, deflation),
   ];
 }

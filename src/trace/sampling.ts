@@ -45,7 +45,12 @@ export function addValues(total: Values | undefined, values: Values): Values {
 }
 
 /** The term tr(G X). */
-export function sampledTerm<V>({ space, batch, dilutions }: NoisySpace<V>, x: Apply<V>, contract: Contract<V>): TraceTerm {
+export function sampledTerm<V>(
+  name: string,
+  { space, batch, dilutions }: NoisySpace<V>,
+  x: Apply<V>,
+  contract: Contract<V>,
+): TraceTerm {
   const [noises, sources, solutions, gathered] = tabulate(4, () => pool(() => space.create()));
 
   function schemeOf(dilution: Dilution<V>): Scheme {
@@ -58,7 +63,10 @@ export function sampledTerm<V>({ space, batch, dilutions }: NoisySpace<V>, x: Ap
     const groupsAtOnce = Math.max(1, Math.floor(batch / pieces));
 
     /** Each item is one group of one noise vector. */
-    async function contracted(items: { noise: V; group: number }[], solved: (count: number) => Promise<void>): Promise<Values[]> {
+    async function contracted(
+      items: { noise: V; group: number }[],
+      solved: (count: number) => Promise<void>,
+    ): Promise<Values[]> {
       const images = (pieces > 1 ? gathered : solutions)(items.length);
       if (pieces > 1) for (const image of images) space.zero(image);
       for (const numbers of batches(0, items.length * pieces, batch)) {
@@ -89,5 +97,5 @@ export function sampledTerm<V>({ space, batch, dilutions }: NoisySpace<V>, x: Ap
       },
     };
   }
-  return { dimension: space.dimension, schemes: dilutions.map(schemeOf) };
+  return { name, dimension: space.dimension, schemes: dilutions.map(schemeOf) };
 }

@@ -150,7 +150,8 @@ export async function measureAll(
     for (const [s, series] of all.entries()) {
       const [before, subject] = [k * all.length + s, subjects[s]];
       // A measurement whose last step is done is saved before the next safe point.
-      const within: ReportProgress = async (done, of, detail) => (done < of ? progress(before + done / of, total, detail) : undefined);
+      const within: ReportProgress = async (done, of, detail) =>
+        done < of ? progress(before + done / of, total, detail) : undefined;
       let value = values.get(subject.key);
       if (!value) {
         const pending = subjects.filter(({ key }) => !values.get(key));

@@ -12,7 +12,8 @@ import { rounded, table } from '../text-table.js';
 import type { QuarkContext } from './definition.js';
 import { quarkObservable } from './definition.js';
 import type { EstimatorParameters } from './trace-estimate.js';
-import { DEFINING_ESTIMATOR, estimateLoops, estimatorParameters, gammaOf, levelTable, meanLevels } from './trace-estimate.js';
+import { DEFINING_ESTIMATOR, estimateLoops, estimatorParameters, gammaOf } from './trace-estimate.js';
+import { levelTable, meanLevels } from './trace-levels.js';
 import { ESTIMATOR_OPTIONS } from './trace-options.js';
 
 export interface LoopsSummary {
@@ -85,11 +86,15 @@ export const loops = quarkObservable<EstimatorParameters, LoopsValue, LoopsSumma
   title: ({ method }) => `loops by ${method}`,
   text({ parameters, loops: values, errors, levels }) {
     const columns = [...new Set<GammaName>(['identity', 'g5', gammaOf(parameters)])].flatMap((name) =>
-      (['re', 'im'] as const).filter((_, k) => parameters.mu !== 0 || k === evenPart(name)).map((part) => ({ name, part })),
+      (['re', 'im'] as const)
+        .filter((_, k) => parameters.mu !== 0 || k === evenPart(name))
+        .map((part) => ({ name, part })),
     );
     const rows = values.g5.map((_, t) => [
       t,
-      ...columns.map(({ name, part }) => formatWithError(values[name]?.[t][part] ?? NaN, errors[name]?.[t][part] ?? null)),
+      ...columns.map(({ name, part }) =>
+        formatWithError(values[name]?.[t][part] ?? NaN, errors[name]?.[t][part] ?? null),
+      ),
     ]);
     const heading = ['t', ...columns.map(({ name, part }) => `${part === 're' ? 'Re' : 'Im'} ${name}`)];
     return `${table([heading, ...rows])}\n--json has every Γ\n\n${levelTable(levels)}`;

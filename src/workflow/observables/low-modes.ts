@@ -24,7 +24,8 @@ export const unknownsOn = (extents: readonly number[]): number =>
 
 export function requireRoomForModes(count: number, extents: readonly number[]): void {
   const unknowns = unknownsOn(extents);
-  if (count > unknowns) throw new InputError(`--vectors ${count} exceeds the ${unknowns} unknowns of the operator; ask for fewer`);
+  if (count > unknowns)
+    throw new InputError(`--vectors ${count} exceeds the ${unknowns} unknowns of the operator; ask for fewer`);
   const fields = lanczosVectors(count, BLOCK) + 2 * count;
   requireRoom(`--vectors ${count}`, extents, (16 * unknowns * fields) / product(extents));
 }

@@ -1,36 +1,36 @@
 /** What `trace` and `loops` share: from the estimator's options to its terms, and their sum to the error asked for. */
-import { sum } from '../../collections.js';
+import { lazy } from '../../collections.js';
 import type { GammaName } from '../../dirac/gamma.js';
 import { gammaNames } from '../../dirac/gamma.js';
 import { InputError } from '../../errors.js';
 import type { Field } from '../../lattice/field.js';
-import type { MultigridChoices } from '../../multigrid/settings.js';
-import { fromEigenpairs, sketched } from '../../trace/deflation.js';
+import { deflatedTerms, fromEigenpairs } from '../../trace/deflation.js';
 import type { NoiseSettings } from '../../trace/dilution.js';
-import { coarseLevels, CoarseSolveError, fineLevel, varianceSettings } from '../../trace/dirac-levels.js';
-import type { Estimates, LevelStatistics, TraceTerm } from '../../trace/estimator.js';
+import { coarseLevels, CoarseSolveError, costlyDepths, fineLevel } from '../../trace/dirac-levels.js';
+import type { Estimates, TraceTerm } from '../../trace/estimator.js';
 import { TRUSTED_SAMPLES } from '../../trace/estimator.js';
+import { hoppingExpansion, usefulHops } from '../../trace/hopping-expansion.js';
 import { loopContraction } from '../../trace/loops.js';
 import type { TraceMethod } from '../../trace/methods.js';
 import { TRACE_METHODS } from '../../trace/methods.js';
-import type { LowRank } from '../../trace/multilevel.js';
+import type { TraceLevel } from '../../trace/multilevel.js';
 import { multilevelTerms, skipping } from '../../trace/multilevel.js';
 import { pieceByPiece } from '../../trace/sampling.js';
+import { settingsOf } from '../inverter.js';
 import type { MeasurementOptions } from '../options.js';
-import { rounded, table } from '../text-table.js';
 import { sampleToGoal, skippedDepths } from '../trace-goal.js';
 import type { QuarkContext } from './definition.js';
 import { diracLowModes, EIGEN_TOLERANCE, requireRoomForModes, unknownsOn } from './low-modes.js';
 
 type Given<Key extends keyof MeasurementOptions> = Pick<MeasurementOptions, Key>;
 
-export type EstimatorParameters = Required<Given<'gamma' | 'vectors'>> &
+export type EstimatorParameters = Required<Given<'gamma' | 'vectors' | 'hops'>> &
   Given<'accuracy' | 'error' | 'maxSamples' | 'skip' | 'eigenvectors' | 'eigenTol'> &
   NoiseSettings & { readonly method: TraceMethod };
 
 export const DEFINING_ESTIMATOR = [
   ...(['method', 'gamma', 'accuracy', 'error', 'noise', 'dilution', 'probing'] as const),
-  ...(['vectors', 'eigenvectors', 'eigenTol', 'skip'] as const),
+  ...(['vectors', 'eigenvectors', 'eigenTol', 'skip', 'hops'] as const),
 ];
 
 export const gammaOf = ({ gamma }: EstimatorParameters): GammaName => (gamma === 'gamma5' ? 'g5' : gamma);
@@ -42,12 +42,13 @@ export function estimatorParameters(
 ): EstimatorParameters {
   const { method = 'mlmc', gamma = defaultGamma, noise = 'z4', accuracy, error, maxSamples, skip } = options;
   const preset = TRACE_METHODS[method];
-  const { vectors, probing } = method === 'exact' ? preset : { ...preset, ...definedOf(options) };
+  const given: MeasurementOptions = method === 'exact' ? {} : options;
+  const { vectors = preset.vectors, probing = preset.probing, hops = preset.hops } = given;
   const { eigenvectors = 'inexact', eigenTol = EIGEN_TOLERANCE[eigenvectors] } = options;
   const dilution = [...new Set([options.dilution ?? []].flat())].filter((name) => name !== 'none').sort();
   const own: EstimatorParameters = {
     ...{ method, gamma: gamma === 'g5' ? 'gamma5' : gamma, accuracy, error, maxSamples },
-    ...{ noise, dilution, probing, vectors },
+    ...{ noise, dilution, probing, vectors, hops },
     ...(preset.isMultilevel && { skip }),
     ...(preset.deflation === 'eigenvectors' && { eigenvectors, eigenTol }),
   };
@@ -58,38 +59,47 @@ export function estimatorParameters(
     throw new InputError(`--probing ${probing} is not a power of two; try ${2 ** Math.round(Math.log2(probing))}`);
   if (method === 'one-end' && !options.mu)
     throw new InputError('the one-end trick needs a twisted mass; add --mu, or take another --method');
-  if (method === 'one-end' && vectors > 0)
-    throw new InputError('the one-end trick cannot be deflated; leave out --vectors, or take --method mlmc');
-  if (preset.isMultilevel) skippedDepths(skip, varianceSettings(extents, options as MultigridChoices).levels.length + 1);
+  if (method === 'one-end' && (vectors > 0 || hops !== 0))
+    throw new InputError('the one-end trick takes neither --vectors nor --hops; leave them out, or take --method mlmc');
+  if (hops !== 'auto' && hops % 2 === 1) throw new InputError(`--hops ${hops} is odd; try ${hops + 1}`);
+  if (preset.isMultilevel) skippedDepths(skip, settingsOf(options, extents).levels.length + 1);
   else requireRoomForModes(vectors, extents);
   return own;
-}
-
-function definedOf({ vectors, probing }: MeasurementOptions): Given<'vectors' | 'probing'> {
-  return { ...(vectors !== undefined && { vectors }), ...(probing !== undefined && { probing }) };
 }
 
 async function termsOf(context: QuarkContext, own: EstimatorParameters, whole: boolean): Promise<TraceTerm[]> {
   const { inverter, progress } = context;
   const [{ d, parameters, seed }, { method, vectors, eigenTol }] = [inverter, own];
-  const [{ isMultilevel }, { extents }, oneEnd] = [TRACE_METHODS[method], d.layout.lattice, method === 'one-end'];
+  const [{ isMultilevel }, { lattice }, oneEnd] = [TRACE_METHODS[method], d.layout, method === 'one-end'];
   // A multilevel estimate needs the set-up anyway. For the others the number of solves is not known yet.
-  const columns = method === 'exact' ? unknownsOn(extents) : 4 * TRUSTED_SAMPLES.one + 2 * vectors;
+  const columns = method === 'exact' ? unknownsOn(lattice.extents) : 4 * TRUSTED_SAMPLES.one + 2 * vectors;
   const solver = inverter.solver(isMultilevel ? Infinity : columns);
-  const plain = fineLevel(d, solver, own);
-  const fine = oneEnd ? { ...plain, dilutions: plain.dilutions.map(pieceByPiece) } : plain;
+  const fine = fineLevel(d, solver, own);
+  const coarse = isMultilevel
+    ? coarseLevels(inverter.hierarchy(), { batch: solver.batch, tolerance: parameters.tol }, own)
+    : [];
 
-  const hierarchy = isMultilevel && inverter.hierarchy().withSettings(d, varianceSettings(extents, parameters as MultigridChoices));
-  const coarse = hierarchy ? coarseLevels(hierarchy, { batch: solver.batch, tolerance: parameters.tol }, own) : [];
-  const skipped = skippedDepths(own.skip, coarse.length + 1) ?? [];
-  const last = [fine, ...coarse].findLast((_, depth) => !skipped.includes(depth)) ?? fine;
+  const choice = { mu: parameters.mu, oneEnd, whole: whole ? gammaOf(own) : undefined };
+  const single = lazy(() => d.in(lattice.layout({ precision: 'single' })));
+  const hops = own.hops === 'auto' ? usefulHops(single(), seed.for('hops')) : own.hops;
+  const expansion =
+    hops > 0 ? hoppingExpansion(single(), hops, loopContraction(single().layout, choice), own) : undefined;
+  const contract = expansion?.contractRest ?? loopContraction(d.layout, choice);
+  // Those two contractions join the pieces of a dilution.
+  const suited = <Level extends TraceLevel<Field>>(level: Level): Level =>
+    expansion || oneEnd ? { ...level, dilutions: level.dilutions.map(pieceByPiece) } : level;
+  const skipped = skippedDepths(own.skip, coarse.length + 1) ?? costlyDepths([fine, ...coarse]);
+  const levels = skipping([suited(fine), ...coarse.map(suited)], skipped);
 
-  const lowRank = async (): Promise<LowRank<Field>> =>
-    eigenTol === undefined
-      ? sketched(last, Math.min(vectors, last.space.dimension), last.gamma5, seed.for('sketch'), progress)
-      : fromEigenpairs(d.space, await diracLowModes(context, vectors, eigenTol), fine.gamma5, parameters.mu);
-  const contract = loopContraction(d.layout, { mu: parameters.mu, oneEnd, whole: whole ? gammaOf(own) : undefined });
-  return multilevelTerms(skipping([fine, ...coarse], skipped), contract, vectors > 0 ? await lowRank() : undefined);
+  const solved =
+    eigenTol === undefined || vectors === 0
+      ? await deflatedTerms(levels, contract, vectors, seed.for('sketch'), progress)
+      : multilevelTerms(
+          levels,
+          contract,
+          fromEigenpairs(fine, await diracLowModes(context, vectors, eigenTol), parameters.mu),
+        );
+  return [...solved, ...(expansion?.terms ?? [])];
 }
 
 /** The one trace of `own.gamma` if `target` is absent, and otherwise all loops, of which those must reach the error. */
@@ -107,30 +117,4 @@ export async function estimateLoops(
     warn(`${failure.message}, so this configuration gets the estimate of --method probing`);
     return estimateLoops(context, { ...own, method: 'probing', skip: undefined, vectors: 0 }, wanted);
   }
-}
-
-/** Over independent estimates on several configurations. The errors are those of the noise alone. */
-export function meanLevels(all: readonly (readonly LevelStatistics[])[]): LevelStatistics[] {
-  const deepest = all.reduce((a, b) => (b.length > a.length ? b : a));
-  return deepest.map(({ dimension }, l) => {
-    const own = all.flatMap((levels) => levels.at(l) ?? []);
-    const mean = (of: (level: LevelStatistics) => number): number => sum(own.map(of)) / all.length;
-    return {
-      dimension,
-      error: Math.sqrt(mean(({ error }) => error ** 2) / all.length),
-      exact: own.every(({ exact }) => exact),
-      samples: mean(({ samples }) => samples),
-      solvesPerSample: mean(({ solvesPerSample }) => solvesPerSample),
-      variance: mean(({ variance }) => variance),
-      cost: mean(({ cost }) => cost),
-    };
-  });
-}
-
-export function levelTable(levels: readonly LevelStatistics[]): string {
-  const rows = levels.map(({ dimension, error, exact, samples, solvesPerSample, variance, cost }, l) => [
-    ...[l + 1, dimension, exact ? 'exact' : rounded(samples, 6), rounded(solvesPerSample, 6)],
-    ...[rounded(variance), rounded(cost / 1e6), rounded(error, 2)],
-  ]);
-  return table([['term', 'size', 'samples', 'solves/sample', 'variance', 'Mflop/sample', 'error'], ...rows]);
 }

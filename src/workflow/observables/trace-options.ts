@@ -6,26 +6,32 @@ import { option } from '../option-types.js';
 import * as type from '../option-types.js';
 
 export const EIGEN_OPTIONS = {
-  vectors: option(type.integer(0, 2000), 'low modes to find or to deflate (default 24; mlmc 0)'),
+  vectors: option(type.integer(0, 2000), 'low modes to find or to deflate (default 24; hutchinson and probing 0)'),
   eigenTol: option(type.fraction, 'the relative residual of those modes (default 1e-6; inexact ones 0.3)'),
 };
 
-export const SAMPLING_OPTIONS = {
+export const ESTIMATOR_OPTIONS = {
   method: option(type.choice(...TRACE_METHOD_NAMES), `${TRACE_METHOD_NAMES.join(', ')} (default mlmc)`),
   accuracy: option(type.positive, 'stop at this relative error'),
-  error: option(type.positive, 'stop at this absolute error (default, with no --accuracy: from the size of the lattice)'),
+  error: option(
+    type.positive,
+    'stop at this absolute error (default, with no --accuracy: from the size of the lattice)',
+  ),
   maxSamples: option(type.integer(20), 'give up after this many solves on one level (default 100000)'),
   noise: option(type.choice(...NOISES), 'z4 (default), z2 or gaussian'),
   probing: option(
     type.orAuto(type.integer(1, 2 ** MAX_PROBING_BITS)),
     'colours of the sites, a power of two (default auto for mlmc, probing and one-end, else 1)',
   ),
-  skip: option(type.several(type.integer(0, 8)), 'mlmc: levels to leave out, such as 2+3, or 0 for none (default: by cost)'),
+  skip: option(
+    type.several(type.integer(0, 8)),
+    'mlmc: levels to leave out, such as 2+3, or 0 for none (default: by cost)',
+  ),
+  hops: option(
+    type.orAuto(type.integer(0, 1000)),
+    'the even order of the hopping expansion (default auto for mlmc, else 0)',
+  ),
   ...EIGEN_OPTIONS,
-};
-
-export const ESTIMATOR_OPTIONS = {
-  ...SAMPLING_OPTIONS,
   gamma: option(
     type.choice('gamma5', ...gammaNames(4)),
     'Γ in tr Γ D⁻¹ (default identity); loops: the Γ that must reach the error (default gamma5)',

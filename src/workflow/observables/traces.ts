@@ -14,7 +14,8 @@ import { quarkObservable } from './definition.js';
 import { loops } from './loops.js';
 import { diracLowModes, EIGEN_TOLERANCE, requireRoomForModes } from './low-modes.js';
 import type { EstimatorParameters } from './trace-estimate.js';
-import { DEFINING_ESTIMATOR, estimateLoops, estimatorParameters, levelTable, meanLevels } from './trace-estimate.js';
+import { DEFINING_ESTIMATOR, estimateLoops, estimatorParameters } from './trace-estimate.js';
+import { levelTable, meanLevels } from './trace-levels.js';
 import { EIGEN_OPTIONS, ESTIMATOR_OPTIONS } from './trace-options.js';
 
 /** With several configurations, `error` includes their spread, and `levels` are their means. */
@@ -51,11 +52,11 @@ const trace = quarkObservable<EstimatorParameters, TraceSummary, TraceSummary>({
     // The spread between configurations includes the noise, but a few of them may by chance show less.
     const noise = Math.sqrt(sum(values.map(({ error }) => error ** 2))) / values.length;
     const error = Math.max(noise, Math.hypot(re.error ?? 0, im.error ?? 0));
-    const meanOf = (l: number, part: 're' | 'im'): number =>
-      sum(values.map(({ levels }) => levels.at(l)?.trace[part] ?? 0)) / values.length;
-    const levels = meanLevels(values.map((value) => value.levels)).map((level, l) => ({
+    const meanOf = (name: string, part: 're' | 'im'): number =>
+      sum(values.map(({ levels }) => levels.find((level) => level.name === name)?.trace[part] ?? 0)) / values.length;
+    const levels = meanLevels(values.map((value) => value.levels)).map((level) => ({
       ...level,
-      trace: complex(meanOf(l, 're'), meanOf(l, 'im')),
+      trace: complex(meanOf(level.name, 're'), meanOf(level.name, 'im')),
     }));
     return { trace: complex(re.mean, im.mean), error, levels };
   },
@@ -104,7 +105,11 @@ const spectrum = quarkObservable<
   title: () => 'spectrum',
   text({ singularValues, configs }) {
     const signed = configs.length === 1 ? [configs[0].eigenvalues] : [];
-    const rows = singularValues.map((value, k) => [k + 1, estimate(value), ...signed.map((all) => all[k].toPrecision(10))]);
+    const rows = singularValues.map((value, k) => [
+      k + 1,
+      estimate(value),
+      ...signed.map((all) => all[k].toPrecision(10)),
+    ]);
     return table([['mode', 'singular value of D', ...signed.map(() => 'eigenvalue of gamma5 D at mu = 0')], ...rows]);
   },
 });
