@@ -54,26 +54,33 @@ const some = <V>({ sources, images }: LowRank<V>, from: number, to?: number): Lo
   images: images.slice(from, to),
 });
 
-/**
- * The multilevel terms, with a sketch of this rank deflated on the last level. No two levels agree well enough on the
- * size of a near-zero mode for it to cancel between them. So each level finds such modes anew, and leaves them out.
- */
-export async function deflatedTerms<V>(
-  levels: TraceHierarchy<V>,
-  contract: Contract<V>,
-  rank: number,
-  seed: Seed,
-  progress: ReportProgress,
-): Promise<TraceTerm[]> {
-  if (rank === 0) return multilevelTerms(levels, contract);
-  const [[top, ...coarse], last] = [levels, levels[levels.length - 1]];
+export interface Sketch<V> extends LowRank<V> {
+  /** How many of the first modes are near to zero, beside the others. */
+  readonly outliers: number;
+}
+
+/** Of the last level. */
+export async function sketchOf<V>(levels: TraceHierarchy<V>, rank: number, seed: Seed, progress: ReportProgress): Promise<Sketch<V>> {
+  const last = levels[levels.length - 1];
   const noise = tabulate(Math.min(rank, last.space.dimension), () => last.space.create());
   noise.forEach((v, i) => last.dilutions[0].fillNoise(v, seed.for(i)));
   const found = await sketched(last, noise, progress);
   const sizes = found.images.map((w) => Math.sqrt(norm2(last.space, w)));
-  const outliers = sizes.findLastIndex((size) => size > OUTLYING * sizes[sizes.length - 1]) + 1;
-  if (outliers === 0 || coarse.length === 0) return multilevelTerms(levels, contract, found);
+  return { ...found, outliers: sizes.findLastIndex((size) => size > OUTLYING * sizes[sizes.length - 1]) + 1 };
+}
 
+/**
+ * The multilevel terms, with the sketch deflated on the last level. No two levels agree well enough on the size of a
+ * near-zero mode for it to cancel between them. So each level finds such modes anew, and leaves them out.
+ */
+export async function deflatedTerms<V>(
+  levels: TraceHierarchy<V>,
+  contract: Contract<V>,
+  found: Sketch<V>,
+  progress: ReportProgress,
+): Promise<TraceTerm[]> {
+  const [[top, ...coarse], { outliers }] = [levels, found];
+  if (outliers === 0 || coarse.length === 0) return multilevelTerms(levels, contract, found);
   let modes = some(found, 0, outliers);
   for (let l = coarse.length - 1; l >= 0; l--) {
     const [level, above] = [coarse[l], levels[l]];

@@ -77,6 +77,9 @@ export const TRUSTED_SAMPLES = { one: 24, several: 12 };
 /** A finer scheme is taken up if its fewest samples cost this share of the solves that it would replace. */
 const FINER_SHARE = 1 / 4;
 
+/** It is kept if it then seems this much better. A few samples could show less by chance. */
+const CLEAR_GAIN = 2;
+
 const meanSquare = (values: Values, target: readonly number[]): number =>
   sum(target.map((k) => values[2 * k] ** 2 + values[2 * k + 1] ** 2)) / target.length;
 
@@ -119,7 +122,7 @@ class Level {
   afterTrial(): Level {
     const { coarser, scheme } = this;
     this.coarser = undefined;
-    if (!coarser || this.variance * scheme.solves <= coarser.variance * coarser.scheme.solves) return this;
+    if (!coarser || CLEAR_GAIN * this.variance * scheme.solves <= coarser.variance * coarser.scheme.solves) return this;
     coarser.mostSolves = Math.sqrt(scheme.solves * coarser.scheme.solves);
     return coarser;
   }

@@ -92,7 +92,7 @@ export function multilevelTerms<V>(
 ): TraceTerm[] {
   const [coarse, ...rest] = [below.at(0), ...below.slice(1)];
   if (!coarse) {
-    if (!deflation) return [sampledTerm(level.name, level, level.inverse, contract)];
+    if (!deflation?.sources.length) return [sampledTerm(level.name, level, level.inverse, contract)];
     return [
       sampledTerm(level.name, level, lessLowRank(level, deflation), contract),
       lowRankTerm('low modes', deflation, contract),

@@ -4,7 +4,7 @@ import type { GammaName } from '../../dirac/gamma.js';
 import { gammaNames } from '../../dirac/gamma.js';
 import { InputError } from '../../errors.js';
 import type { Field } from '../../lattice/field.js';
-import { deflatedTerms, fromEigenpairs } from '../../trace/deflation.js';
+import { deflatedTerms, fromEigenpairs, sketchOf } from '../../trace/deflation.js';
 import type { NoiseSettings } from '../../trace/dilution.js';
 import { coarseLevels, CoarseSolveError, costlyDepths, fineLevel } from '../../trace/dirac-levels.js';
 import type { Estimates, TraceTerm } from '../../trace/estimator.js';
@@ -91,15 +91,17 @@ async function termsOf(context: QuarkContext, own: EstimatorParameters, whole: b
   const skipped = skippedDepths(own.skip, coarse.length + 1) ?? costlyDepths([fine, ...coarse]);
   const levels = skipping([suited(fine), ...coarse.map(suited)], skipped);
 
-  const solved =
-    eigenTol === undefined || vectors === 0
-      ? await deflatedTerms(levels, contract, vectors, seed.for('sketch'), progress)
-      : multilevelTerms(
-          levels,
-          contract,
-          fromEigenpairs(fine, await diracLowModes(context, vectors, eigenTol), parameters.mu),
-        );
-  return [...solved, ...(expansion?.terms ?? [])];
+  const byEigenvectors = async (tolerance: number): Promise<TraceTerm[]> => {
+    const modes = vectors > 0 ? fromEigenpairs(fine, await diracLowModes(context, vectors, tolerance), parameters.mu) : undefined;
+    return multilevelTerms([levels[0]], contract, modes);
+  };
+  const bySketch = async (): Promise<TraceTerm[]> => {
+    const sketch = await sketchOf(levels, vectors, seed.for('sketch'), progress);
+    // Next to a near-zero mode only the first coarse level is faithful enough to pay.
+    const isUnfaithful = sketch.outliers > 0 && own.skip === undefined && skipped.includes(1);
+    return isUnfaithful ? byEigenvectors(EIGEN_TOLERANCE.inexact) : deflatedTerms(levels, contract, sketch, progress);
+  };
+  return [...(await (eigenTol === undefined ? bySketch() : byEigenvectors(eigenTol))), ...(expansion?.terms ?? [])];
 }
 
 /** The one trace of `own.gamma` if `target` is absent, and otherwise all loops, of which those must reach the error. */
@@ -114,7 +116,7 @@ export async function estimateLoops(
     return await sampleToGoal(terms, { ...own, target: [0], ...wanted }, inverter.seed.for('trace'), context);
   } catch (failure) {
     if (!(failure instanceof CoarseSolveError)) throw failure;
-    warn(`${failure.message}, so this configuration gets the estimate of --method probing`);
-    return estimateLoops(context, { ...own, method: 'probing', skip: undefined, vectors: 0 }, wanted);
+    warn(`${failure.message}, so this configuration is estimated on the finest level alone`);
+    return estimateLoops(context, { ...own, method: 'hutch++', skip: undefined }, wanted);
   }
 }
