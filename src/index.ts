@@ -1,6 +1,7 @@
 /** The library: each function is the command of its name, with the flags as camelCase options and the JSON as result. */
 export { InputError, RunError } from './errors.js';
 export type { Analysis } from './statistics/analysis-result.js';
+export type { CoarseInverseLevel, InverseLevel } from './trace/plain-levels.js';
 export { analyze, report } from './workflow/analysis/analyze.js';
 export { convert } from './workflow/convert.js';
 export type { CustomObservable, Sample } from './workflow/custom-observable.js';
@@ -12,4 +13,5 @@ export { measure } from './workflow/measure.js';
 export { run } from './workflow/run.js';
 export { solve } from './workflow/solve.js';
 export { storedSeries } from './workflow/stored-series.js';
+export { traceOfInverse } from './workflow/trace-of-inverse.js';
 export { tune } from './workflow/tune.js';

@@ -151,11 +151,11 @@ export function correlatorPanels(correlator: CorrelatorAnalysis): Panel[] {
 
 const MARK_DASHES = ['5 3', '1.5 2.5', '8 3 1.5 3'];
 
-export function figurePanel({ title, xLabel, yLabel, curves, marks }: Figure): Panel {
+export function figurePanel({ title, xLabel, yLabel, logarithmic = false, curves, marks }: Figure): Panel {
   return {
     title,
     x: { label: xLabel, integer: curves.every(({ x }) => x.every(Number.isInteger)) },
-    y: { label: yLabel },
+    y: { label: yLabel, log: logarithmic },
     layers: [
       ...curves.flatMap((curve, colour) => {
         const style = { colour, label: curves.length > 1 ? curve.label : undefined };

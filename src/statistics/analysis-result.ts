@@ -130,6 +130,8 @@ export interface Figure {
   readonly title: string;
   readonly xLabel: string;
   readonly yLabel: string;
+  /** Of the y axis. */
+  readonly logarithmic?: boolean;
   /** `points` are drawn with error bars, and a `band` as a line with its error shaded. */
   readonly curves: (Points & { readonly label: string; readonly style: 'points' | 'band' })[];
   /** Lines across the plot, such as y = 0.3 and x = t₀. */

@@ -1,8 +1,11 @@
 /** From the options that say when to stop to an estimate, or to a message that gives what was reached. */
+import type { Complex } from '../dense/complex.js';
+import { complex } from '../dense/complex.js';
 import { InputError, RunError } from '../errors.js';
 import type { ReportProgress } from '../progress.js';
 import type { Seed } from '../random/seed.js';
-import type { Estimates, ReportSampling, TraceTerm } from '../trace/estimator.js';
+import { formatComplex } from '../statistics/format.js';
+import type { Estimates, LevelStatistics, ReportSampling, TraceTerm, Values } from '../trace/estimator.js';
 import { estimateTraces } from '../trace/estimator.js';
 
 const MAX_SAMPLES = 100000;
@@ -43,4 +46,20 @@ export function skippedDepths(skip: number | readonly number[] | undefined, leve
   const bad = numbers.find((level) => level === 1 || level > levels);
   if (bad === undefined) return numbers.map((level) => level - 1);
   throw new InputError(`--skip ${bad} is not a coarse level; the finest is 1, and the last is ${levels}`);
+}
+
+/** With several configurations, `error` includes their spread, and `levels` are their means. */
+export interface TraceSummary {
+  trace: Complex;
+  /** One standard deviation of the complex value. */
+  error: number;
+  levels: (LevelStatistics & { trace: Complex })[];
+}
+
+const traceOf = (values: Values): Complex => complex(values[0], values[1]);
+
+export const describeTrace = ({ values, error }: Estimates): string => `the trace stands at ${formatComplex(traceOf(values), error)}`;
+
+export function traceSummary({ values, error, levels }: Estimates): TraceSummary {
+  return { trace: traceOf(values), error, levels: levels.map(({ values: own, ...level }) => ({ ...level, trace: traceOf(own) })) };
 }

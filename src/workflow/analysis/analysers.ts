@@ -2,8 +2,9 @@
 import { flow } from './flow.js';
 import { charge, polyakov, wilsonLoops } from './gauge.js';
 import { mesons, nucleon, pion } from './hadrons.js';
-import type { Analyser, Measured, StoredName } from './measured.js';
-import { plainValues, trace } from './plain-values.js';
+import { loops, spectrum, trace } from './loops.js';
+import type { Analyser, Measured, StoredName, Surroundings } from './measured.js';
+import { plainValues } from './plain-values.js';
 
 /** In the order of the summary, after those that are not listed. */
 const ANALYSERS: { readonly [Name in StoredName]?: Analyser<Name> } = {
@@ -11,10 +12,12 @@ const ANALYSERS: { readonly [Name in StoredName]?: Analyser<Name> } = {
   charge,
   flow,
   'wilson-loops': wilsonLoops,
+  spectrum,
   trace,
   nucleon,
   mesons,
   pion,
+  loops,
 };
 
 export const summaryOrder = ({ observable }: Measured): number => Object.keys(ANALYSERS).indexOf(observable);
@@ -27,12 +30,12 @@ function plotSolves(measured: Measured): void {
     measured.findings.plotSeries({ key: 'iterations', label: 'iterations of a solve' }, 'solver', iterations);
 }
 
-export function analyseMeasurement(measured: Measured): void {
+export function analyseMeasurement(measured: Measured, surroundings: Surroundings): void {
   const { findings, observable } = measured;
   if (findings.count === 0) {
     findings.warn('', { kind: 'too-few', message: 'all its configurations lie before the cut; measure later ones' });
     return;
   }
-  ((ANALYSERS[observable] ?? plainValues) as Analyser<StoredName>)(measured);
+  ((ANALYSERS[observable] ?? plainValues) as Analyser<StoredName>)(measured, surroundings);
   plotSolves(measured);
 }

@@ -76,12 +76,14 @@ export interface EnergyNames {
   readonly channel: Channel;
   readonly correlator: Name;
   readonly energy: Name;
+  /** Ends the energy's note. */
+  readonly beside?: string;
 }
 
 function judged(
   findings: Findings,
   correlator: Correlator,
-  { channel, energy }: EnergyNames,
+  { channel, energy, beside = '' }: EnergyNames,
 ): { scan: StateFit[]; found?: Energy } {
   const choice = findings.settings.fitChoice(channel);
   const result = findings.count < FEWEST_VALUES ? undefined : fitMass(correlator, choice);
@@ -97,7 +99,7 @@ function judged(
   const others = result.neighbours.map(({ mass }) => mass);
   const quantity = findings.quantity(energy, best.mass, {
     systematic: systematicError(best.mass, others, result.contamination),
-    note: `${best.states === 2 ? 'two states, ' : ''}${fitNote('t', best.range, best)}`,
+    note: `${best.states === 2 ? 'two states, ' : ''}${fitNote('t', best.range, best)}${beside}`,
     doubts: problems,
   });
   if (quantity.status === 'unsupported') return { scan };

@@ -1,6 +1,7 @@
 /** One measurement over all replicas, as an analyser sees it. */
 import { tabulate } from '../../collections.js';
 import type { Fluctuating } from '../../statistics/fluctuating.js';
+import type { Chain } from '../chain.js';
 import { SOLVER_OPTIONS } from '../options.js';
 import { kebabCase } from '../parse-options.js';
 import type { StoredSeries } from '../stored-series.js';
@@ -46,8 +47,14 @@ export class Measured<Name extends StoredName = StoredName> {
   }
 }
 
+export interface Surroundings {
+  /** The ensemble's measurements. Those earlier in the summary have been analysed. */
+  readonly all: readonly Measured[];
+  readonly chain: Chain | undefined;
+}
+
 /** Fills `measured.findings`. */
-export type Analyser<Name extends StoredName> = (measured: Measured<Name>) => void;
+export type Analyser<Name extends StoredName> = (measured: Measured<Name>, surroundings: Surroundings) => void;
 
 type Group = { replica: number; series: StoredSeries }[];
 

@@ -2,7 +2,7 @@
 import { batches } from '../../collections.js';
 import { kebabCase } from '../parse-options.js';
 import type { Findings } from './findings.js';
-import type { Analyser, Measured } from './measured.js';
+import type { Measured } from './measured.js';
 import { pointsOf } from './series.js';
 
 type Path = readonly string[];
@@ -77,15 +77,3 @@ function analyseLeaves(measured: Measured, labelOf: (name: string) => string): v
 /** For any observable that has no analyser of its own. A user's names are kept as they are. */
 export const plainValues = (measured: Measured): void =>
   analyseLeaves(measured, (name) => (measured.observable === 'custom' ? name : kebabCase(name).replaceAll('-', ' ')));
-
-export const trace: Analyser<'trace'> = (measured) => {
-  const label = `tr ${measured.parameters.gamma === 'gamma5' ? 'γ₅ ' : ''}D⁻¹`;
-  measured.findings.observable(
-    { key: 'traceRe', label: `Re ${label}` },
-    measured.values((config) => config.trace.re),
-  );
-  measured.findings.observable(
-    { key: 'traceIm', label: `Im ${label}` },
-    measured.values((config) => config.trace.im),
-  );
-};

@@ -55,7 +55,7 @@ async function measureLoops(context: QuarkContext, own: EstimatorParameters): Pr
 }
 
 /** The spread between configurations includes the noise, but a few of them may by chance show less. */
-export function meanOfNoisy(values: number[], errors: number[]): { mean: number; error: number } {
+function meanOfNoisy(values: number[], errors: number[]): { mean: number; error: number } {
   const { mean, error } = estimateMean(values);
   return { mean, error: Math.max(error ?? 0, Math.sqrt(sum(errors.map((own) => own ** 2))) / values.length) };
 }

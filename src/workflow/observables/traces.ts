@@ -1,14 +1,14 @@
 /** Observables of the Dirac operator as a whole: its traces, its determinant and its lowest eigenvalues. */
 import { sum } from '../../collections.js';
-import type { Complex } from '../../dense/complex.js';
 import { complex } from '../../dense/complex.js';
 import { InputError } from '../../errors.js';
 import { logDeterminant, requireDenseSize } from '../../observables/determinant.js';
 import type { Estimate } from '../../statistics/autocorrelation.js';
 import { estimateMean } from '../../statistics/autocorrelation.js';
 import { formatComplex } from '../../statistics/format.js';
-import type { LevelStatistics, Values } from '../../trace/estimator.js';
 import { estimate, table } from '../text-table.js';
+import type { TraceSummary } from '../trace-goal.js';
+import { describeTrace, traceSummary } from '../trace-goal.js';
 import type { QuarkContext } from './definition.js';
 import { quarkObservable } from './definition.js';
 import { loops } from './loops.js';
@@ -18,26 +18,15 @@ import { DEFINING_ESTIMATOR, estimateLoops, estimatorParameters } from './trace-
 import { levelTable, meanLevels } from './trace-levels.js';
 import { EIGEN_OPTIONS, ESTIMATOR_OPTIONS } from './trace-options.js';
 
-/** With several configurations, `error` includes their spread, and `levels` are their means. */
-export interface TraceSummary {
-  trace: Complex;
-  /** One standard deviation of the complex value. */
-  error: number;
-  levels: (LevelStatistics & { trace: Complex })[];
-}
-
 /** Of the operator's dimension. As tr D⁻¹ is about a quarter of that, this asks for about one part in a thousand. */
 const DEFAULT_ERROR = 3e-4;
-
-const traceOf = ({ values }: { values: Values }): Complex => complex(values[0], values[1]);
 
 async function measureTrace(context: QuarkContext, own: EstimatorParameters): Promise<TraceSummary> {
   const result = await estimateLoops(context, own, {
     defaultError: DEFAULT_ERROR * context.inverter.d.space.dimension,
-    describe: (sofar) => `the trace stands at ${formatComplex(traceOf(sofar), sofar.error)}`,
+    describe: describeTrace,
   });
-  const levels = result.levels.map(({ values, ...level }) => ({ ...level, trace: traceOf({ values }) }));
-  return { trace: traceOf(result), error: result.error, levels };
+  return traceSummary(result);
 }
 
 const trace = quarkObservable<EstimatorParameters, TraceSummary, TraceSummary>({
