@@ -8,6 +8,7 @@ import { LEAST_SQUARES_BENCHMARKS } from './benchmarks/least-squares.js';
 import type { Figures } from './benchmarks/rounds.js';
 import { figuresOf, flags, positionals, quarkgrid, report } from './benchmarks/rounds.js';
 import { SOLVER_BENCHMARKS } from './benchmarks/solvers.js';
+import { TRACE_BENCHMARKS } from './benchmarks/traces.js';
 
 const BENCHMARKS: Record<string, () => unknown> = {
   hopping() {
@@ -32,6 +33,7 @@ const BENCHMARKS: Record<string, () => unknown> = {
   },
 
   ...SOLVER_BENCHMARKS,
+  ...TRACE_BENCHMARKS,
   ...HMC_BENCHMARKS,
   ...HADRON_BENCHMARKS,
   ...ANALYSIS_BENCHMARKS,
@@ -45,6 +47,7 @@ if (unknown) {
   process.exit(2);
 }
 for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) {
-  if (name in SOLVER_BENCHMARKS && withoutSharedData) console.log(`No ${name}: its gauge fields are missing.`);
+  if ((name in SOLVER_BENCHMARKS || name in TRACE_BENCHMARKS) && withoutSharedData)
+    console.log(`No ${name}: its gauge fields are missing.`);
   else await BENCHMARKS[name]();
 }

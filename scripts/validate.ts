@@ -11,6 +11,7 @@ import { hadronChecks } from './validation/hadrons.js';
 import { leastSquaresChecks } from './validation/least-squares.js';
 import { plaquetteChecks } from './validation/plaquettes.js';
 import { referenceChecks } from './validation/reference-values.js';
+import { traceChecks } from './validation/traces.js';
 
 const CHECKS = [
   ...plaquetteChecks,
@@ -19,6 +20,7 @@ const CHECKS = [
   ...gaugeObservableChecks,
   ...hadronChecks,
   ...analysisChecks,
+  ...traceChecks,
   ...leastSquaresChecks,
   ...amgChecks,
 ];

@@ -41,7 +41,20 @@ export function quarkgrid<T = Figures>(line: string, ...operands: string[]): T {
 }
 
 export function report(title: string, defaultRounds: number, round: () => Figures): void {
-  const rounds = tabulate(Number(flags.rounds ?? defaultRounds), round);
+  print(title, tabulate(Number(flags.rounds ?? defaultRounds), round));
+}
+
+export async function reportAwaiting(
+  title: string,
+  defaultRounds: number,
+  round: () => Promise<Figures>,
+): Promise<void> {
+  const rounds: Figures[] = [];
+  while (rounds.length < Number(flags.rounds ?? defaultRounds)) rounds.push(await round());
+  print(title, rounds);
+}
+
+function print(title: string, rounds: readonly Figures[]): void {
   console.log(title);
   for (const key of Object.keys(rounds[0])) {
     const sorted = rounds.map((figures) => Number(figures[key].toPrecision(3))).sort((a, b) => a - b);

@@ -1,7 +1,8 @@
 /** Step counts on seeded random problems, set beside the papers' and those of an independent implementation. */
 import seedrandom from 'seedrandom';
 import { tabulate } from '../../src/collections.js';
-import type { LeastSquaresOptions, Matrix, Vector } from '../../src/least-squares.js';
+import { shaped } from '../../src/dense/arrays.js';
+import type { DenseMatrix, LeastSquaresOptions, Matrix, MethodName, Vector } from '../../src/least-squares.js';
 import { solveAbsoluteValueEquation, solveLeastSquares } from '../../src/least-squares.js';
 import { selectBackend } from '../../src/kernel/select-backend.js';
 import { productWith } from '../../src/sparse/products.js';
@@ -141,4 +142,22 @@ export function table(name: string, rows: () => Verdict[], missing?: string): Ch
     };
   };
   return { name: `lsq ${name}`, missing, run };
+}
+
+export type Row = [MethodName, Target, LeastSquaresOptions?];
+
+export function counts(label: string, problems: Problem[], rule: Rule, rows: Row[]): Verdict[] {
+  return rows.map(([method, target, options]) =>
+    figure(`${label}, ${method}`, medianSteps(problems, rule, { method, ...options }), target),
+  );
+}
+
+export const random = (rows: number, columns: number, entry: () => number): DenseMatrix =>
+  shaped(rows, columns, filled(rows * columns, entry));
+
+export function withNormalSolution(label: string, matrix: (random: Random) => Matrix): Problem[] {
+  return problemsOf(label, (source) => {
+    const a = matrix(source);
+    return withSolution(a, filled(a.columns, source.normal));
+  });
 }

@@ -72,9 +72,14 @@ function checkBlock(block: readonly number[], extents: readonly number[], depth:
   );
 }
 
+/** The choices may come among other options, whose lists say nothing of levels. */
+const BY_LEVEL = [
+  ...(['block', 'testVectors', 'setupRounds', 'smoother', 'smootherCycles', 'smootherSteps'] as const),
+  ...(['cycle', 'coarseTol', 'coarseRestart', 'coarseIterations'] as const),
+];
+
 function levelCountOf({ levels, ...choices }: MultigridChoices): { least: number; most: number } {
-  const lists = Object.entries(choices).filter(([key, value]) => key !== 'coarsest' && Array.isArray(value));
-  const least = 1 + Math.max(1, ...lists.map(([, value]) => (value as unknown[]).length));
+  const least = 1 + Math.max(1, ...BY_LEVEL.map((key) => choices[key]?.length ?? 0));
   if (levels === undefined) return { least, most: Infinity };
   if (levels >= least) return { least: levels, most: levels };
   throw new InputError(

@@ -60,7 +60,12 @@ export interface Sketch<V> extends LowRank<V> {
 }
 
 /** Of the last level. */
-export async function sketchOf<V>(levels: TraceHierarchy<V>, rank: number, seed: Seed, progress: ReportProgress): Promise<Sketch<V>> {
+export async function sketchOf<V>(
+  levels: TraceHierarchy<V>,
+  rank: number,
+  seed: Seed,
+  progress: ReportProgress,
+): Promise<Sketch<V>> {
   const last = levels[levels.length - 1];
   const noise = tabulate(Math.min(rank, last.space.dimension), () => last.space.create());
   noise.forEach((v, i) => last.dilutions[0].fillNoise(v, seed.for(i)));

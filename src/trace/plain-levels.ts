@@ -57,20 +57,29 @@ function colouring(dimension: number, groups: number, colourOf: (i: number) => n
 function dilutionsOf({ dimension, colours }: InverseLevel, name: string): Dilution<Vector>[] {
   const complete = colouring(dimension, dimension, (i) => i);
   if (!colours) return [colouring(dimension, 1, () => 0), complete];
-  if (colours.length !== dimension) throw new InputError(`${name} has ${colours.length} colours for ${dimension} unknowns; give one for each`);
+  if (colours.length !== dimension)
+    throw new InputError(`${name} has ${colours.length} colours for ${dimension} unknowns; give one for each`);
   const numbers = new Map([...new Set(Array.from(colours))].map((colour, k) => [colour, k]));
   const renumbered = Int32Array.from(colours, (colour) => numbers.get(colour) ?? 0);
   return [colouring(dimension, numbers.size, (i) => renumbered[i]), complete];
 }
 
-export const batched = (map: VectorMap): Apply<Vector> => (out, x) => out.forEach((v, k) => map(v, x[k]));
+export const batched =
+  (map: VectorMap): Apply<Vector> =>
+  (out, x) =>
+    out.forEach((v, k) => map(v, x[k]));
 
-function checkedInverse({ solve, flops, dimension }: InverseLevel, space: VectorSpace<Vector>, name: string): Apply<Vector> {
+function checkedInverse(
+  { solve, flops, dimension }: InverseLevel,
+  space: VectorSpace<Vector>,
+  name: string,
+): Apply<Vector> {
   return batched((out, b) => {
     space.zero(out);
     solve(out, b);
     countWork(flops ?? dimension);
-    if (!Number.isFinite(norm2(space, out))) throw new RunError(`the solve of ${name} gave numbers that are not finite; mend it`);
+    if (!Number.isFinite(norm2(space, out)))
+      throw new RunError(`the solve of ${name} gave numbers that are not finite; mend it`);
   });
 }
 
@@ -82,7 +91,14 @@ export function plainLevels(backend: Backend, given: InverseHierarchy, isComplex
       throw new InputError(`${name} is incomplete; give its dimension, and ${needed.join(', ')} as functions`);
     const space = vectorSpace(backend, level.dimension, isComplex);
     const involution = batched((out, x) => assign(out, x));
-    return { name, space, batch: 1, dilutions: dilutionsOf(level, name), inverse: checkedInverse(level, space, name), involution };
+    return {
+      name,
+      space,
+      batch: 1,
+      dilutions: dilutionsOf(level, name),
+      inverse: checkedInverse(level, space, name),
+      involution,
+    };
   };
   const [top, ...coarse] = given;
   const coarseOf = (level: CoarseInverseLevel, k: number): CoarseTraceLevel<Vector> => ({

@@ -58,8 +58,13 @@ export interface TraceSummary {
 
 const traceOf = (values: Values): Complex => complex(values[0], values[1]);
 
-export const describeTrace = ({ values, error }: Estimates): string => `the trace stands at ${formatComplex(traceOf(values), error)}`;
+export const describeTrace = ({ values, error }: Estimates): string =>
+  `the trace stands at ${formatComplex(traceOf(values), error)}`;
 
 export function traceSummary({ values, error, levels }: Estimates): TraceSummary {
-  return { trace: traceOf(values), error, levels: levels.map(({ values: own, ...level }) => ({ ...level, trace: traceOf(own) })) };
+  return {
+    trace: traceOf(values),
+    error,
+    levels: levels.map(({ values: own, ...level }) => ({ ...level, trace: traceOf(own) })),
+  };
 }

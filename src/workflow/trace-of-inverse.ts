@@ -21,7 +21,18 @@ import type { TraceSummary } from './trace-goal.js';
 import { describeTrace, sampleToGoal, skippedDepths, traceSummary } from './trace-goal.js';
 
 const { accuracy, error, maxSamples, skip, vectors, eigenTol, seed, backend, threads } = COMMAND_OPTIONS.trace;
-const OPTIONS = { accuracy, error, maxSamples, skip, vectors, eigenTol, seed, backend, threads, complex: option(flag, '') };
+const OPTIONS = {
+  accuracy,
+  error,
+  maxSamples,
+  skip,
+  vectors,
+  eigenTol,
+  seed,
+  backend,
+  threads,
+  complex: option(flag, ''),
+};
 const DEFAULT_ACCURACY = 1e-2;
 
 export type TraceOptions = ValuesOf<typeof OPTIONS> & {
@@ -41,12 +52,18 @@ export async function traceOfInverse(
   const own = checkOptions(OPTIONS, options);
   if (!Array.isArray(hierarchy) || (hierarchy.length as number) === 0)
     throw new InputError('there is no level; give a list such as [{ dimension, solve }]');
-  const [job, random, { vectors: count = 0, eigenTol: tolerance }] = [new Job(own, controls), Seed.of(own.seed ?? DEFAULT_SEED), own];
+  const [job, random, { vectors: count = 0, eigenTol: tolerance }] = [
+    new Job(own, controls),
+    Seed.of(own.seed ?? DEFAULT_SEED),
+    own,
+  ];
   const all = plainLevels(job.backend, hierarchy, own.complex === true);
   const levels = skipping(all, skippedDepths(own.skip, all.length) ?? []);
   const [{ space }, last, progress] = [levels[0], levels[levels.length - 1], job.progress('trace')];
   if (count > last.space.dimension)
-    throw new InputError(`${count} vectors exceed the ${last.space.dimension} unknowns of the last level; ask for fewer`);
+    throw new InputError(
+      `${count} vectors exceed the ${last.space.dimension} unknowns of the last level; ask for fewer`,
+    );
 
   const weighted = space.create();
   const contract: Contract<Vector> = (left, right) => {
@@ -57,10 +74,21 @@ export async function traceOfInverse(
   const termsOf = async (): Promise<TraceTerm[]> => {
     if (tolerance === undefined || count === 0)
       return deflatedTerms(levels, contract, await sketchOf(levels, count, random.for('sketch'), progress), progress);
-    const search = { count, tolerance, block: 1, fillNoise: (out: Vector, k: number) => fillSigns(out, random.for('modes', k)) };
+    const search = {
+      count,
+      tolerance,
+      block: 1,
+      fillNoise: (out: Vector, k: number) => fillSigns(out, random.for('modes', k)),
+    };
     const modes = await lowModes({ space: last.space, apply: last.inverse }, search, progress);
     return multilevelTerms(levels, contract, fromEigenpairs(last, modes));
   };
-  const goal = { accuracy: own.error === undefined ? DEFAULT_ACCURACY : 0, ...own, defaultError: 0, target: [0], describe: describeTrace };
+  const goal = {
+    accuracy: own.error === undefined ? DEFAULT_ACCURACY : 0,
+    ...own,
+    defaultError: 0,
+    target: [0],
+    describe: describeTrace,
+  };
   return traceSummary(await sampleToGoal(await termsOf(), goal, random.for('trace'), { progress }));
 }

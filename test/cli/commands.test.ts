@@ -33,8 +33,13 @@ describe('the JSON keys that programs rely on', () => {
       { configs: generated.files.map((path) => ({ file: path, pion: Array(8).fill(anyNumber) })) },
     ],
     [
-      'trace chain --mass 0.1 --error 1',
-      { trace: { re: anyNumber, im: anyNumber }, error: anyNumber, seconds: anyNumber, levels: [{}, {}] },
+      'trace chain --mass 0.1 --error 1 --hops 0 --vectors 0',
+      {
+        trace: { re: anyNumber, im: anyNumber },
+        error: anyNumber,
+        seconds: anyNumber,
+        levels: [{ name: 'level 1', variance: anyNumber, cost: anyNumber, samples: anyNumber }, { name: 'level 2' }],
+      },
     ],
     ['bench hopping --lattice 4 --precision single --seconds 0.01', { lattice: [4, 4, 4, 4], gflops: anyNumber }],
     ['bench io --lattice 4 --seconds 0.01', { readMegabytesPerSecond: anyNumber, writeMegabytesPerSecond: anyNumber }],
@@ -92,6 +97,7 @@ describe.each(['su3', 'schwinger'])('configs/%s.yaml', (name) => {
     '--threads',
     1,
   ];
+  const cheap = ['--solver', 'cg', '--method', 'hutchinson'];
   const withErrors = /plaquette +0\.\d+\(\d+\)[^]*\n0 +[\d.]+\(\d+\)[^]*tr D\^-1 = \(.*i\) ± [\d.]+/;
   const logsOf = (stderr) =>
     stderr
@@ -107,7 +113,7 @@ describe.each(['su3', 'schwinger'])('configs/%s.yaml', (name) => {
   });
 
   it('runs without a C compiler, after one warning', async () => {
-    const { status, stdout, stderr } = await quarkgrid([...short, '--out', file(`${name}-js`)], {
+    const { status, stdout, stderr } = await quarkgrid([...short, ...cheap, '--out', file(`${name}-js`)], {
       env: { PATH: file() },
     });
     expect(status).toBe(0);

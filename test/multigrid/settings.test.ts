@@ -67,3 +67,8 @@ describe('multigrid settings', () => {
     expect(() => multigridSettings([16, 16], choices)).toThrow(message);
   });
 });
+
+it("a measurement's own lists add no level", () => {
+  const positions = [0, 4, 8, 12].map((t) => [0, 0, 0, t]);
+  expect(multigridSettings([16, 16, 16, 16], { positions }).levels).toHaveLength(1);
+});

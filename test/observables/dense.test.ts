@@ -2,20 +2,21 @@
 import { cpSync, mkdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { measure } from '../../src/index.js';
-import { collectWarnings, ONE_THREAD, scratch } from '../support/cli.js';
+import { collectWarnings, ONE_THREAD, refusal, scratch } from '../support/cli.js';
 import { expectClose } from '../support/fields.js';
 import { save } from '../support/files.js';
-import { mean } from '../support/markov-chain.js';
-import { c, identity, lu, minus, modulus, plus, range, times, total } from '../support/plain-algebra.js';
+import { expectMean, mean } from '../support/markov-chain.js';
+import { c, identity, lu, matrix, minus, modulus, plus, range, times, total } from '../support/plain-algebra.js';
 import { GAMMA5, PlainDirac } from '../support/plain-dirac.js';
 import { coloursIn, randomGauge } from '../support/plain-gauge.js';
+import { estimatorsFor, loopsFrom, missesOf, rootMeanSquare, worstMiss } from '../support/plain-loops.js';
 
 const file = scratch();
 const FERMION = { mass: -0.1, csw: 1, mu: 0.1, boundary: 'antiperiodic' };
 
-async function problemOn(extents) {
+async function problemOn(extents, fermion = FERMION) {
   const u = randomGauge(extents, 0.5);
-  const dense = new PlainDirac(u, FERMION).dense();
+  const dense = new PlainDirac(u, fermion).dense();
   const { solve, logAbsDeterminant } = lu(dense);
   const columns = identity(dense.length).map(solve);
   const [spins, colours] = [extents.length, coloursIn(extents)];
@@ -28,11 +29,24 @@ async function problemOn(extents) {
     total(fromOrigin.flatMap((column) => column.slice(t * slice, (t + 1) * slice).map((z) => modulus(z) ** 2))),
   );
   const traces = { identity: traceWith(identity(spins)), gamma5: traceWith(GAMMA5[spins]) };
-  return { name: extents.join('x'), path: await save(file(extents.join('x')), u), logAbsDeterminant, pion, traces };
+  const n = spins * colours;
+  const blocks = range(dense.length / n).map((x) => matrix(n, n, (i, j) => columns[n * x + j][n * x + i]));
+  const name = `${extents.join('x')}, mu ${fermion.mu}`;
+  return {
+    name,
+    fermion,
+    path: await save(file(name), u),
+    logAbsDeterminant,
+    pion,
+    traces,
+    loops: loopsFrom(extents, blocks),
+  };
 }
 
 const [su3, u1] = [await problemOn([2, 2, 2, 4]), await problemOn([8, 8])];
+const untwisted = await problemOn([8, 8], { ...FERMION, mu: 0 });
 const options = { ...FERMION, ...ONE_THREAD, tol: 1e-12 };
+const rough = { ...options, tol: 1e-5, solver: 'bicgstab', setupRounds: 1, testVectors: 2 };
 
 describe.each([su3, u1])('on $name', ({ path, logAbsDeterminant, pion, traces }) => {
   it('the pion correlator', async () => {
@@ -50,44 +64,76 @@ describe.each([su3, u1])('on $name', ({ path, logAbsDeterminant, pion, traces })
   });
 });
 
-describe.each(['identity', 'gamma5'])('the trace with %s', (gamma) => {
-  const miss = ({ trace, error }, { traces }) => modulus(minus(trace, traces[gamma])) / error;
-  const estimate = ({ path }, more) =>
-    measure('trace', path, {
-      ...options,
-      tol: 1e-4,
-      solver: 'bicgstab',
-      setupRounds: 1,
-      gamma,
-      testVectors: 2,
-      ...more,
-    });
+describe.each([su3, u1, untwisted])('the loops on $name', ({ path, fermion, loops }) => {
+  const estimate = (more) => measure('loops', path, { ...rough, ...fermion, ...more });
 
-  it.each(['hutchinson', 'mlmc'])('by %s has honest errors', async (method) => {
-    const misses = [];
-    for (const seed of range(100)) misses.push(miss(await estimate(u1, { method, error: 1.2, seed }), u1));
-    // The mean square of 100 standard misses has a standard deviation of at most 0.14.
-    expect(Math.abs(mean(misses.map((x) => x ** 2)) - 1)).toBeLessThan(0.42);
+  it('are exact with one solve for each unknown', async () => {
+    const found = await estimate({ method: 'exact', tol: 1e-12 });
+    expect(worstMiss(missesOf(found, loops), 1e-10)).toBeLessThan(1);
   });
 
-  it.each([u1, su3])('by mlmc on $name stays right when the coarse level is summed exactly', async (problem) => {
-    const result = await estimate(problem, { method: 'mlmc', error: 0.15 });
-    expect(result.levels.map(({ exact }) => exact)).toEqual([false, true]);
-    expect(result.error).toBeLessThanOrEqual(0.15);
-    expect(miss(result, problem)).toBeLessThan(3);
+  it.each(estimatorsFor(fermion))('by %s agree for every Γ and time', async (_, own) => {
+    const misses = missesOf(await estimate({ ...own, error: 0.2 }), loops);
+    expect(worstMiss(misses, 1e-3)).toBeLessThan(5);
+    const errors = misses.filter(({ name }) => name === 'g5').map(({ error }) => error);
+    expect(Math.SQRT2 * rootMeanSquare(errors)).toBeLessThanOrEqual(0.2);
   });
 });
 
-it('mlmc gives way to Hutchinson, with a warning, where its coarse level cannot be solved', async () => {
+it.each([
+  ['hutchinson', 'identity'],
+  ['mlmc', 'gamma5'],
+])('the trace by %s with %s has honest errors', async (method, gamma) => {
+  const squares = [];
+  for (const seed of range(100)) {
+    const { trace, error } = await measure('trace', u1.path, { ...rough, method, gamma, vectors: 0, error: 1.2, seed });
+    squares.push((modulus(minus(trace, u1.traces[gamma])) / error) ** 2);
+  }
+  // The mean square of 100 standard misses has a standard deviation of at most 0.14.
+  expect(Math.abs(mean(squares) - 1)).toBeLessThan(0.42);
+});
+
+it('the product of the two halves of a loop has no bias, where its square has', async () => {
+  const [products, squares, exact] = [[], [], mean(u1.loops.g5.map(({ re }) => re ** 2))];
+  for (const seed of range(60)) {
+    const [{ loops, halves }] = (await measure('loops', u1.path, { ...rough, method: 'hutchinson', error: 1, seed }))
+      .configs;
+    products.push(mean(halves.g5[0].map(({ re }, t) => re * halves.g5[1][t].re)));
+    squares.push(mean(loops.g5.map(({ re }) => re ** 2)));
+  }
+  expectMean(products, { value: exact }, (mean(squares) - exact) / 5);
+});
+
+it('the spectrum multiplies to the determinant, and its start is found alone', async () => {
+  const spectrumOf = async (vectors, mu) =>
+    (await measure('spectrum', u1.path, { ...options, mu, vectors, eigenTol: 1e-9 })).configs[0];
+  const [all, lowest] = [await spectrumOf(128, FERMION.mu), await spectrumOf(6, 0)];
+  expectClose(total(all.singularValues.map(Math.log)), u1.logAbsDeterminant, 1e-9);
+  expectClose(total(all.eigenvalues.map((value) => 1 / value)), untwisted.traces.gamma5.re, 1e-7);
+  expectClose(lowest.eigenvalues, all.eigenvalues.slice(0, 6), 1e-9);
+});
+
+it.each([
+  [{ method: 'one-end', mu: 0 }, /needs a twisted mass/],
+  [{ probing: 6 }, /not a power of two; try 8/],
+  [{ hops: 3 }, /odd; try 4/],
+  [{ skip: 1 }, /not a coarse level/],
+  [{ gamma: 'gy' }, /two dimensions have no --gamma gy/],
+  [{ method: 'deflated', vectors: 200 }, /exceeds the 128 unknowns/],
+])('loops with %j are refused', async (own, pattern) => {
+  await expect(measure('loops', u1.path, { ...options, ...own })).rejects.toMatchObject(refusal(pattern));
+});
+
+it('mlmc falls back on the finest level, with a warning, where its coarse level cannot be solved', async () => {
   const [path, { warnings, onWarning }] = [await save(file('past critical'), randomGauge([32, 32])), collectWarnings()];
   const { levels } = await measure(
     'trace',
     path,
-    { ...ONE_THREAD, mass: -1.2, block: [2, 2], solver: 'cg', error: 1e3 },
+    { ...ONE_THREAD, mass: -1.2, block: [2, 2], coarsest: 'plain', coarseRestart: 5, solver: 'cg', error: 1e3 },
     { onWarning },
   );
-  expect(levels).toHaveLength(1);
-  expect(warnings).toEqual([expect.stringMatching(/coarse level .* Hutchinson/)]);
+  expect(levels.map(({ name }) => name)).not.toContain('level 2');
+  expect(warnings).toEqual([expect.stringMatching(/coarse level .* finest level alone/)]);
 });
 
 it('a pion correlator that falls below what the residual controls gets a warning', async () => {

@@ -7,7 +7,9 @@ const interpreter = ['python3', '/usr/bin/python3'].find(
 
 export const withoutH5py = interpreter === undefined;
 
-export function python(program, ...args) {
+export const python = (program, ...args) => pythonReading('', program, ...args);
+
+export function pythonReading(input, program, ...args) {
   const source = `import json, sys, h5py, numpy as np\n${program}`;
-  return execFileSync(interpreter, ['-c', source, ...args], { encoding: 'utf8' });
+  return execFileSync(interpreter, ['-c', source, ...args], { input, encoding: 'utf8', maxBuffer: Infinity });
 }

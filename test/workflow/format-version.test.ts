@@ -3,13 +3,13 @@ import { cpSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import * as h5 from 'h5wasm/node';
 import { describe, expect, it } from 'vitest';
-import { generate, inspect } from '../../src/index.js';
+import { analyze, generate, inspect } from '../../src/index.js';
 import { FORMAT_VERSION } from '../../src/version.js';
 import { readRunFile } from '../../src/workflow/run-file.js';
 import { ONE_THREAD, refusal, scratch } from '../support/cli.js';
 import { expectClose } from '../support/fields.js';
 import { load } from '../support/files.js';
-import { range } from '../support/plain-algebra.js';
+import { range, total } from '../support/plain-algebra.js';
 
 const FIXTURES = join(import.meta.dirname, '../fixtures');
 const file = scratch();
@@ -27,6 +27,8 @@ describe.each(readdirSync(FIXTURES))('%s', (version) => {
     expect(report.problems).toEqual([]);
     expect(report.configs).toHaveLength(stored.filter((path) => /^cfg.*h5$/.test(path)).length);
     expect(report.measurementCount).toBe(stored.filter((path) => /^measurements.*h5$/.test(path)).length);
+    const analysed = (await analyze(old)).measurements.map(({ configurations }) => configurations);
+    expect(total(analysed)).toBe(report.measurementCount);
 
     const { options } = readRunFile(join(old, 'run.yaml'));
     const lastLinks = async (out) =>

@@ -24,7 +24,13 @@ const LEVEL_PLOTS = [
 function plotLevels(findings: Findings, all: readonly (readonly LevelStatistics[])[]): void {
   const sampled = meanLevels(all).filter(({ variance }) => variance > 0);
   for (const [key, title, yLabel] of sampled.length > 0 ? LEVEL_PLOTS : []) {
-    const curves = sampled.map((level, k) => ({ label: level.name, style: 'points' as const, x: [k + 1], y: [level[key]], error: [0] }));
+    const curves = sampled.map((level, k) => ({
+      label: level.name,
+      style: 'points' as const,
+      x: [k + 1],
+      y: [level[key]],
+      error: [0],
+    }));
     findings.figures.push({ key, title, xLabel: 'term of the estimate', yLabel, logarithmic: true, curves, marks: [] });
   }
 }
@@ -32,26 +38,49 @@ function plotLevels(findings: Findings, all: readonly (readonly LevelStatistics[
 export const trace: Analyser<'trace'> = (measured) => {
   const { findings, parameters, lattice } = measured;
   const label = `tr ${parameters.gamma === 'identity' ? '' : `${parameters.gamma} `}D⁻¹`;
-  const re = findings.observable({ key: 'traceRe', label: `Re ${label}` }, measured.values((config) => config.trace.re));
-  findings.quantity({ key: 'traceIm', label: `Im ${label}` }, measured.mean((config) => config.trace.im));
+  const re = findings.observable(
+    { key: 'traceRe', label: `Re ${label}` },
+    measured.values((config) => config.trace.re),
+  );
+  findings.quantity(
+    { key: 'traceIm', label: `Im ${label}` },
+    measured.mean((config) => config.trace.im),
+  );
   if (lattice && parameters.gamma === 'identity')
     findings.quantity(CONDENSATE, combine([re], [1 / product(lattice)]), { note: 'bare, Re tr D⁻¹ / V' });
-  plotLevels(findings, measured.configs.flat().map(({ levels }) => levels));
+  plotLevels(
+    findings,
+    measured.configs.flat().map(({ levels }) => levels),
+  );
 };
 
 export const spectrum: Analyser<'spectrum'> = (measured) => {
   const { findings } = measured;
-  findings.observable({ key: 'lowestSingularValue', label: 'lowest singular value' }, measured.values(({ singularValues }) => singularValues[0]));
+  findings.observable(
+    { key: 'lowestSingularValue', label: 'lowest singular value' },
+    measured.values(({ singularValues }) => singularValues[0]),
+  );
   const values = measured.means(({ singularValues }) => singularValues);
   findings.exported.push({ key: 'singularValues', kind: 'list', values });
   const curves = [{ label: 'singular value', style: 'points' as const, ...pointsOf(values, (k) => k + 1) }];
-  findings.figures.push({ key: 'singularValues', title: 'Low modes of D', xLabel: 'mode', yLabel: 'singular value', curves, marks: [] });
+  findings.figures.push({
+    key: 'singularValues',
+    title: 'Low modes of D',
+    xLabel: 'mode',
+    yLabel: 'singular value',
+    curves,
+    marks: [],
+  });
 };
 
 /** The bracket above, over V_space. */
 function disconnected(measured: Measured<'loops'>, sliceVolume: number): Fluctuating[] {
-  const products = measured.means(({ halves: { g5: [a, b] } }) =>
-    a.map((_, t) => sum(tabulate(a.length, (s) => a[(s + t) % a.length].re * b[s].re)) / a.length),
+  const products = measured.means(
+    ({
+      halves: {
+        g5: [a, b],
+      },
+    }) => a.map((_, t) => sum(tabulate(a.length, (s) => a[(s + t) % a.length].re * b[s].re)) / a.length),
   );
   const vacuum = measured.mean(({ loops: { g5 } }) => sum(g5.map(({ re }) => re)) / g5.length);
   return products.map((value) => derive([value, vacuum], (both, one) => (both - one * one) / sliceVolume));
@@ -79,23 +108,40 @@ function analyseSinglet(measured: Measured<'loops'>, surroundings: Surroundings,
   const loopPart = disconnected(measured, product(lattice.slice(0, -1)));
   const { values } = folded(loopPart, 'cosh');
   const curves = [{ label: 'disconnected', style: 'points' as const, ...pointsOf(values) }];
-  findings.figures.push({ key: 'disconnected', title: 'Disconnected γ₅ correlator', xLabel: 't / a', yLabel: '⟨L₅ L₅⟩ / V_space', curves, marks: [] });
+  findings.figures.push({
+    key: 'disconnected',
+    title: 'Disconnected γ₅ correlator',
+    xLabel: 't / a',
+    yLabel: '⟨L₅ L₅⟩ / V_space',
+    curves,
+    marks: [],
+  });
   findings.exported.push({ key: 'disconnected', kind: 'correlator', values });
 
   // Other quarks than the sea's have a double pole, and a twisted mass has another connected part.
-  const flavours = [chain?.flavours ?? 0].flat();
-  if (!chain || flavours.length > 1 || flavours[0] === 0 || parameters.mu !== 0 || !isSameQuark(chain, parameters)) return;
+  if (chain?.update !== 'hmc') return;
+  const flavours = [chain.flavours ?? 0].flat();
+  if (flavours.length > 1 || flavours[0] === 0 || parameters.mu !== 0 || !isSameQuark(chain, parameters)) return;
   const [names, pion] = [{ key: 'etaMass', label: 'η mass' }, pionFor(measured, surroundings)];
   if (!pion) {
-    const message = 'it needs the connected part; measure the pion on the same configurations, with a point or noise source';
+    const message =
+      'it needs the connected part; measure the pion on the same configurations, with a point or noise source';
     findings.unsupported(names, { kind: 'input', message });
     return;
   }
-  const singlet = pion.means((config) => config.pion).map((connected, t) => combine([connected, loopPart[t]], [1, -flavours[0]]));
+  const singlet = pion
+    .means((config) => config.pion)
+    .map((connected, t) => combine([connected, loopPart[t]], [1, -flavours[0]]));
   const pionMass = pion.findings.quantities.find(({ key }) => key === 'pionMass')?.text;
-  const continuum = lattice.length === 2 ? `; √(N_f/πβ) = ${Math.sqrt(flavours[0] / (Math.PI * chain.beta)).toFixed(3)}` : '';
+  const continuum =
+    lattice.length === 2 ? `; √(N_f/πβ) = ${Math.sqrt(flavours[0] / (Math.PI * chain.beta)).toFixed(3)}` : '';
   const beside = `${continuum}; pion ${pionMass ?? 'not determined'}`;
-  analyseEnergy(findings, folded(singlet, 'cosh'), { channel: 'eta', correlator: { key: 'eta', label: 'η' }, energy: names, beside });
+  analyseEnergy(findings, folded(singlet, 'cosh'), {
+    channel: 'eta',
+    correlator: { key: 'eta', label: 'η' },
+    energy: names,
+    beside,
+  });
 }
 
 export const loops: Analyser<'loops'> = (measured, surroundings) => {
@@ -103,13 +149,22 @@ export const loops: Analyser<'loops'> = (measured, surroundings) => {
   if (lattice) {
     const density = (pick: (config: typeof measured.first) => number[]): Float64Array[] =>
       measured.values((config) => sum(pick(config)) / product(lattice));
-    const condensate = findings.plotSeries(CONDENSATE, 'observable', density((config) => config.loops.identity.map(({ re }) => re)));
+    const condensate = findings.plotSeries(
+      CONDENSATE,
+      'observable',
+      density((config) => config.loops.identity.map(({ re }) => re)),
+    );
     findings.quantity(CONDENSATE, condensate, { note: 'bare, Re tr D⁻¹ / V' });
     if (parameters.mu !== 0) {
       const twisted = findings.mean(density((config) => config.loops.g5.map(({ im }) => -im)));
-      findings.quantity({ key: 'twistedCondensate', label: 'twisted condensate' }, twisted, { note: 'bare, −Im tr γ₅ D⁻¹ / V' });
+      findings.quantity({ key: 'twistedCondensate', label: 'twisted condensate' }, twisted, {
+        note: 'bare, −Im tr γ₅ D⁻¹ / V',
+      });
     }
     analyseSinglet(measured, surroundings, lattice);
   }
-  plotLevels(findings, measured.configs.flat().map(({ levels }) => levels));
+  plotLevels(
+    findings,
+    measured.configs.flat().map(({ levels }) => levels),
+  );
 };

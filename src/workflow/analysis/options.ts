@@ -5,7 +5,18 @@ import * as type from '../option-types.js';
 import { option } from '../option-types.js';
 import type { ValuesOf } from '../options.js';
 
-export const CHANNELS = ['pion', 'eta', 'rho', 'a0', 'a1', 'b1', 'nucleon', 'nucleon-star', 'pcac', 'potential'] as const;
+export const CHANNELS = [
+  'pion',
+  'eta',
+  'rho',
+  'a0',
+  'a1',
+  'b1',
+  'nucleon',
+  'nucleon-star',
+  'pcac',
+  'potential',
+] as const;
 export type Channel = (typeof CHANNELS)[number];
 
 export interface GivenRange {

@@ -92,7 +92,8 @@ async function termsOf(context: QuarkContext, own: EstimatorParameters, whole: b
   const levels = skipping([suited(fine), ...coarse.map(suited)], skipped);
 
   const byEigenvectors = async (tolerance: number): Promise<TraceTerm[]> => {
-    const modes = vectors > 0 ? fromEigenpairs(fine, await diracLowModes(context, vectors, tolerance), parameters.mu) : undefined;
+    const modes =
+      vectors > 0 ? fromEigenpairs(fine, await diracLowModes(context, vectors, tolerance), parameters.mu) : undefined;
     return multilevelTerms([levels[0]], contract, modes);
   };
   const bySketch = async (): Promise<TraceTerm[]> => {
