@@ -11,6 +11,7 @@ import { hadronChecks } from './validation/hadrons.js';
 import { leastSquaresChecks } from './validation/least-squares.js';
 import { plaquetteChecks } from './validation/plaquettes.js';
 import { referenceChecks } from './validation/reference-values.js';
+import { thoroughCheck } from './validation/thorough.js';
 import { traceChecks } from './validation/traces.js';
 
 const CHECKS = [
@@ -23,6 +24,7 @@ const CHECKS = [
   ...traceChecks,
   ...leastSquaresChecks,
   ...amgChecks,
+  thoroughCheck,
 ];
 
 const words = process.argv.slice(2).map((word) => word.toLowerCase());

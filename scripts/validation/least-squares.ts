@@ -1,6 +1,4 @@
 /** The papers' tables for the least-squares methods. Each count is a median over nine seeded problems. */
-import { spawnSync } from 'node:child_process';
-import { join } from 'node:path';
 import { denseAdjoint } from '../../src/dense/arrays.js';
 import { hermitianEigenvalues } from '../../src/dense/hermitian-eigen.js';
 import { addMultiple } from '../../src/dense/vector-algebra.js';
@@ -205,18 +203,11 @@ function augmented(
   });
 }
 
-function properties(): Verdict[] {
-  const [cwd, env] = [join(import.meta.dirname, '../..'), { ...process.env, QUARKGRID_TEST_SEEDS: '5' }];
-  const { status } = spawnSync('npx', ['vitest', 'run', 'test/least-squares/methods.test.ts'], { cwd, env });
-  return [fact('every method agrees with the SVD, on 5 seeds, in every storage and on both back ends', status === 0)];
-}
-
 const unreproduced = (published: number, check: number): Target => ({ published, check, note: 'not reproduced' });
 const thirdOf = (rows: number, columns: number): number => Math.sqrt((rows - columns) / 3);
 
 export const leastSquaresChecks: Check[] = [
   ...exactChecks,
-  table('properties', properties),
   table('Wang, table 1', () => oblique('1000 × 50', 1000, 0, [73004, 11110, 1733, 778], [75043, 11436, 1739, 726])),
   table('Wang, table 10', () =>
     oblique('3000 × 50, c = 0.9', 3000, 0.9, [Infinity, 7017, 216260, 421], [Infinity, 7034, 210695, 394]),

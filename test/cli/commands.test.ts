@@ -2,6 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { jsonOf, quarkgrid, ROOT, scratch } from '../support/cli.js';
+import { isThorough } from '../support/thorough.js';
 
 const file = scratch();
 const anyNumber = expect.any(Number);
@@ -112,7 +113,7 @@ describe.each(['su3', 'schwinger'])('configs/%s.yaml', (name) => {
     expect(logsOf(stderr).at(-1)).toMatchObject({ level: 30, task: 'measuring', fraction: 1 });
   });
 
-  it('runs without a C compiler, after one warning', async () => {
+  it.runIf(name === 'schwinger' || isThorough)('runs without a C compiler, after one warning', async () => {
     const { status, stdout, stderr } = await quarkgrid([...short, ...cheap, '--out', file(`${name}-js`)], {
       env: { PATH: file() },
     });

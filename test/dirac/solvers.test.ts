@@ -10,6 +10,7 @@ import { expectClose, fieldFrom, gaugeOn, plainSpinorsOf } from '../support/fiel
 import { scale } from '../support/plain-algebra.js';
 import { PlainDirac, randomSpinors } from '../support/plain-dirac.js';
 import { randomGauge } from '../support/plain-gauge.js';
+import { isThorough } from '../support/thorough.js';
 
 const FERMION = { mass: -0.2, csw: 1, mu: 0.05, boundary: 'antiperiodic' };
 const LATTICES = [
@@ -25,7 +26,9 @@ const METHODS = {
   },
 };
 
-describe.each(onBothBackends(LATTICES))('solving D x = b: $name', ({ backend, extents }) => {
+const CASES = onBothBackends(LATTICES).filter(({ name }) => isThorough || name !== '4x4x4x4, js');
+
+describe.each(CASES)('solving D x = b: $name', ({ backend, extents }) => {
   const [u, noise] = [randomGauge(extents, 0.5), randomSpinors(extents)];
   const plain = new PlainDirac(u, FERMION);
   const d = WilsonOperator.on(gaugeOn(backend, u), FERMION);

@@ -7,6 +7,7 @@ import { deviation, expectClose, gaugeOn } from '../support/fields.js';
 import { expectMean, runChain } from '../support/markov-chain.js';
 import { plainPlaquette, plainRectangle, randomGauge } from '../support/plain-gauge.js';
 import { volumeOf } from '../support/plain-lattice.js';
+import { isThorough } from '../support/thorough.js';
 
 const IWASAKI = { beta: 2.6, c1: -0.331 };
 
@@ -35,7 +36,7 @@ describe('with rectangles', () => {
     },
   );
 
-  it('the heatbath gives the SU(3) plaquette of an independent program', () => {
+  it.runIf(isThorough)('the heatbath gives the SU(3) plaquette of an independent program', () => {
     const ensemble = { ...IWASAKI, extents: [4, 4, 4, 4], value: 0.67222, error: 0.00015 };
     const history = runChain(ensemble, heatbathUpdate(IWASAKI, 0), 250, 'iwasaki');
     expectMean(

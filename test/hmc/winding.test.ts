@@ -16,6 +16,7 @@ import { PlainDirac } from '../support/plain-dirac.js';
 import { randomGauge } from '../support/plain-gauge.js';
 import { shifted, sitesOf } from '../support/plain-lattice.js';
 import { quarkOn, WILSON } from '../support/sea-quarks.js';
+import { ifThorough } from '../support/thorough.js';
 
 it.each(BACKENDS)('the charge is the sum of the plaquette angles: $name', (backend) => {
   const { extents, links } = randomGauge([16, 16]);
@@ -46,24 +47,27 @@ it('windings give the exact susceptibility', () => {
   expectMean(charges2, { value: 256 * 0.00575581 }, 0.09);
 });
 
-it.each([1, 4])('in %d stages they weigh the sectors of one field by its dense determinants', (stages) => {
-  const [action, fermion] = [
-    { beta: 1, c1: 0 },
-    { ...WILSON, mass: 0 },
-  ];
-  const weights = range(9).map((k) => {
+it.each([4, ...ifThorough(1)])(
+  'in %d stages they weigh the sectors of one field by its dense determinants',
+  (stages) => {
+    const [action, fermion] = [
+      { beta: 1, c1: 0 },
+      { ...WILSON, mass: 0 },
+    ];
+    const weights = range(9).map((k) => {
+      const u = coldStart(native, [4, 4]);
+      drift(u, unitWinding(u.layout), k - 4);
+      return Math.exp(
+        2 * lu(new PlainDirac(plainGaugeOf(u), fermion).dense()).logAbsDeterminant - gaugeTerm(action).energy(u),
+      );
+    });
     const u = coldStart(native, [4, 4]);
-    drift(u, unitWinding(u.layout), k - 4);
-    return Math.exp(
-      2 * lu(new PlainDirac(plainGaugeOf(u), fermion).dense()).logAbsDeterminant - gaugeTerm(action).energy(u),
-    );
-  });
-  const u = coldStart(native, [4, 4]);
-  const terms = [gaugeTerm(action), twoFlavours(quarkOn(u, fermion, { tolerance: 1e-6 }))];
-  const charges2 = range(6000 / stages).map((n) => {
-    tryWinding(u, terms, stages, Seed.of('sectors').for(n));
-    return geometricCharge(u) ** 2;
-  });
-  const value = total(weights.map((weight, k) => weight * (k - 4) ** 2)) / total(weights);
-  expectMean(charges2, { value }, value / 4);
-});
+    const terms = [gaugeTerm(action), twoFlavours(quarkOn(u, fermion, { tolerance: 1e-6 }))];
+    const charges2 = range(6000 / stages).map((n) => {
+      tryWinding(u, terms, stages, Seed.of('sectors').for(n));
+      return geometricCharge(u) ** 2;
+    });
+    const value = total(weights.map((weight, k) => weight * (k - 4) ** 2)) / total(weights);
+    expectMean(charges2, { value }, value / 4);
+  },
+);

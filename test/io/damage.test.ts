@@ -6,10 +6,11 @@ import { refusal, scratch } from '../support/cli.js';
 import { deviation, expectClose } from '../support/fields.js';
 import { FORMATS, load, save } from '../support/files.js';
 import { randomGauge } from '../support/plain-gauge.js';
+import { isThorough } from '../support/thorough.js';
 
 const file = scratch();
 const u = randomGauge([4, 2, 2, 4]);
-const RUNS = 200;
+const RUNS = isThorough ? 200 : 60;
 
 describe.each(FORMATS)('$format in $precision precision', async ({ format, precision }) => {
   const path = await save(file(`${format}-${precision}`), u, format, precision);

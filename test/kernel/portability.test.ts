@@ -12,6 +12,7 @@ import { clangBackend, hasClang, js, narrowed } from '../support/backends.js';
 import { expectClose, fieldFrom, gaugeOn, plainSpinorsOf, resultOf } from '../support/fields.js';
 import { PlainDirac, randomSpinors } from '../support/plain-dirac.js';
 import { plainPlaquette, randomGauge } from '../support/plain-gauge.js';
+import { isThorough } from '../support/thorough.js';
 
 const seed = Seed.of('portability');
 
@@ -19,7 +20,7 @@ describe.for([
   { name: '16-byte vectors', backend: narrowed(16) },
   { name: '32-byte vectors', backend: narrowed(32) },
   { name: 'Clang', backend: hasClang && clangBackend() },
-])('$name', ({ backend }) => {
+])('$name', ({ name, backend }) => {
   if (!backend) return void it.skip('needs Clang');
 
   it('the SU(3) plaquette and Dirac operator are the plain ones', () => {
@@ -42,7 +43,7 @@ describe.for([
     expectClose(u, expected, 1e-10);
   });
 
-  it('multigrid solves the plain equation in a few iterations', () => {
+  it.runIf(name !== 'Clang' || isThorough)('multigrid solves the plain equation in a few iterations', () => {
     const extents = [16, 16];
     const fermion = { mass: -0.1, csw: 0, mu: 0, boundary: 'antiperiodic' };
     const [plain, b] = [randomGauge(extents, 0.5), randomSpinors(extents)];

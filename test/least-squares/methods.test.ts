@@ -6,12 +6,12 @@ import { METHOD_NAMES, PRESETS } from '../../src/least-squares/catalogue.js';
 import { toDense, toSparse } from '../../src/sparse/matrix.js';
 import * as problems from '../support/plain-least-squares.js';
 import { applied, dagger, distance, norm, normalSource, plus, randomVector } from '../support/plain-matrices.js';
+import { isThorough } from '../support/thorough.js';
 
 const { composed, consistentSource, evenlySpaced, orthonormal, solutionBySvd, withSingularValues, withZeroLines } =
   problems;
 
-/** `npm run validate` sets more. */
-const SEEDS = Number(process.env.QUARKGRID_TEST_SEEDS ?? 1);
+const SEEDS = isThorough ? 5 : 1;
 
 function problemsFor(seed, complex) {
   const normal = normalSource(`methods ${seed} ${complex}`);

@@ -9,6 +9,7 @@ import { fermionParameters, inverterOn } from '../../src/workflow/inverter.js';
 import { native } from '../support/backends.js';
 import { expectClose } from '../support/fields.js';
 import { range } from '../support/plain-algebra.js';
+import { ifThorough } from '../support/thorough.js';
 
 const seed = Seed.of('automatic');
 
@@ -33,7 +34,7 @@ function solveOn(u, options, { columns = 12, isZero = false } = {}) {
 }
 
 // From 4096 sites on, multigrid may be chosen.
-it.each([[[6, 6, 6, 6]], [[8, 8, 4, 12]], [[8, 8, 8, 8]], [[10, 6]], [[64, 64]], [[66, 70]]])(
+it.each([[[8, 8, 4, 12]], [[10, 6]], [[64, 64]], ...ifThorough([[6, 6, 6, 6]], [[8, 8, 8, 8]], [[66, 70]])])(
   'auto finds the solution of CG on %j',
   (extents) => {
     const fields = ['thermalised', 'hot', 'cold'].map((kind) => fieldOf(extents, kind));

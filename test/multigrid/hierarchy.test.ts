@@ -29,6 +29,7 @@ import {
 } from '../support/fields.js';
 import { range } from '../support/plain-algebra.js';
 import { PlainDirac, randomSpinors } from '../support/plain-dirac.js';
+import { ifThorough } from '../support/thorough.js';
 
 const EXTENTS = [24, 24];
 /** Near the critical mass of the Schwinger model at β = 3. */
@@ -71,7 +72,7 @@ describe('multigrid near the critical mass', () => {
 
   it.each([
     ['two levels', {}],
-    ['blocks of odd size', blocks(3)],
+    ...ifThorough(['blocks of odd size', blocks(3)]),
     ['an odd coarse lattice', blocks([8, 4])],
     ['GMRES smoothers', { ...blocks(4, 3), smoother: ['gmres'], smootherSteps: [6] }],
     ['a coarsest lattice of 2x2', blocks(4, 3)],

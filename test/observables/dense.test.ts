@@ -10,6 +10,7 @@ import { c, identity, lu, matrix, minus, modulus, plus, range, times, total } fr
 import { GAMMA5, PlainDirac } from '../support/plain-dirac.js';
 import { coloursIn, randomGauge } from '../support/plain-gauge.js';
 import { estimatorsFor, loopsFrom, missesOf, rootMeanSquare, worstMiss } from '../support/plain-loops.js';
+import { ifThorough, isThorough } from '../support/thorough.js';
 
 const file = scratch();
 const FERMION = { mass: -0.1, csw: 1, mu: 0.1, boundary: 'antiperiodic' };
@@ -64,7 +65,7 @@ describe.each([su3, u1])('on $name', ({ path, logAbsDeterminant, pion, traces })
   });
 });
 
-describe.each([su3, u1, untwisted])('the loops on $name', ({ path, fermion, loops }) => {
+describe.each([u1, untwisted, ...ifThorough(su3)])('the loops on $name', ({ path, fermion, loops }) => {
   const estimate = (more) => measure('loops', path, { ...rough, ...fermion, ...more });
 
   it('are exact with one solve for each unknown', async () => {
@@ -80,18 +81,30 @@ describe.each([su3, u1, untwisted])('the loops on $name', ({ path, fermion, loop
   });
 });
 
-it.each([
-  ['hutchinson', 'identity'],
-  ['mlmc', 'gamma5'],
-])('the trace by %s with %s has honest errors', async (method, gamma) => {
-  const squares = [];
-  for (const seed of range(100)) {
-    const { trace, error } = await measure('trace', u1.path, { ...rough, method, gamma, vectors: 0, error: 1.2, seed });
-    squares.push((modulus(minus(trace, u1.traces[gamma])) / error) ** 2);
-  }
-  // The mean square of 100 standard misses has a standard deviation of at most 0.14.
-  expect(Math.abs(mean(squares) - 1)).toBeLessThan(0.42);
+it('the SU(3) loops of the default method agree for every Γ and time', async () => {
+  const found = await measure('loops', su3.path, { ...rough, error: 0.2 });
+  expect(worstMiss(missesOf(found, su3.loops), 1e-3)).toBeLessThan(5);
 });
+
+it.each([...ifThorough(['hutchinson', 'identity']), ['mlmc', 'gamma5']])(
+  'the trace by %s with %s has honest errors',
+  async (method, gamma) => {
+    const squares = [];
+    for (const seed of range(100)) {
+      const { trace, error } = await measure('trace', u1.path, {
+        ...rough,
+        method,
+        gamma,
+        vectors: 0,
+        error: 1.2,
+        seed,
+      });
+      squares.push((modulus(minus(trace, u1.traces[gamma])) / error) ** 2);
+    }
+    // The mean square of 100 standard misses has a standard deviation of at most 0.14.
+    expect(Math.abs(mean(squares) - 1)).toBeLessThan(0.42);
+  },
+);
 
 it('the product of the two halves of a loop has no bias, where its square has', async () => {
   const [products, squares, exact] = [[], [], mean(u1.loops.g5.map(({ re }) => re ** 2))];
@@ -124,17 +137,23 @@ it.each([
   await expect(measure('loops', u1.path, { ...options, ...own })).rejects.toMatchObject(refusal(pattern));
 });
 
-it('mlmc falls back on the finest level, with a warning, where its coarse level cannot be solved', async () => {
-  const [path, { warnings, onWarning }] = [await save(file('past critical'), randomGauge([32, 32])), collectWarnings()];
-  const { levels } = await measure(
-    'trace',
-    path,
-    { ...ONE_THREAD, mass: -1.2, block: [2, 2], coarsest: 'plain', coarseRestart: 5, solver: 'cg', error: 1e3 },
-    { onWarning },
-  );
-  expect(levels.map(({ name }) => name)).not.toContain('level 2');
-  expect(warnings).toEqual([expect.stringMatching(/coarse level .* finest level alone/)]);
-});
+it.runIf(isThorough)(
+  'mlmc falls back on the finest level, with a warning, where its coarse level cannot be solved',
+  async () => {
+    const [path, { warnings, onWarning }] = [
+      await save(file('past critical'), randomGauge([32, 32])),
+      collectWarnings(),
+    ];
+    const { levels } = await measure(
+      'trace',
+      path,
+      { ...ONE_THREAD, mass: -1.2, block: [2, 2], coarsest: 'plain', coarseRestart: 5, solver: 'cg', error: 1e3 },
+      { onWarning },
+    );
+    expect(levels.map(({ name }) => name)).not.toContain('level 2');
+    expect(warnings).toEqual([expect.stringMatching(/coarse level .* finest level alone/)]);
+  },
+);
 
 it('a pion correlator that falls below what the residual controls gets a warning', async () => {
   const [path, { warnings, onWarning }] = [await save(file('long'), randomGauge([4, 64], 0.5)), collectWarnings()];

@@ -1,6 +1,7 @@
 /** Lattices cut into blocks, for the multigrid kernels. */
 import { WilsonOperator } from '../../src/dirac/wilson.js';
 import { gaugeOn } from './fields.js';
+import { ifThorough } from './thorough.js';
 
 const GENERAL = { mass: 0.5, csw: 1, mu: 0.3, boundary: 'antiperiodic' };
 const HERMITIAN = { ...GENERAL, mu: 0 };
@@ -9,8 +10,10 @@ const WILSON = { ...GENERAL, csw: 0, boundary: 'periodic' };
 /** Each kind of site term and each lane count is a compilation, and those of SU(3) are slow: it gets few cases. */
 export const TILINGS = [
   { extents: [4, 4, 4, 4], block: [2, 2, 2, 2], fermion: GENERAL, vectors: 4 },
-  { extents: [4, 4, 4, 8], block: [2, 2, 2, 2], fermion: WILSON, vectors: 8 },
-  { extents: [6, 6, 2, 4], block: [2, 3, 2, 1], fermion: HERMITIAN, vectors: 3 },
+  ...ifThorough(
+    { extents: [4, 4, 4, 8], block: [2, 2, 2, 2], fermion: WILSON, vectors: 8 },
+    { extents: [6, 6, 2, 4], block: [2, 3, 2, 1], fermion: HERMITIAN, vectors: 3 },
+  ),
   { extents: [16, 16], block: [4, 4], fermion: GENERAL, vectors: 8 },
   { extents: [16, 16], block: [2, 2], fermion: HERMITIAN, vectors: 2 },
   { extents: [10, 6], block: [5, 3], fermion: GENERAL, vectors: 4 },
