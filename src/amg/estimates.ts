@@ -29,6 +29,7 @@ import { energyOn, normalised, randomVector, spaceOf } from './test-vectors.js';
 
 /** Below this share of its 2-norm's worth, the energy of a vector is rounding: only a null vector is left of it. */
 const NO_ENERGY = 1e-15;
+const INDEFINITE = 1e-8;
 
 /** The last ratio of norms: of A-norms if the matrix is Hermitian. `e` is renormalised before each step. */
 function lastRatio(level: Level, steps: number, step: (e: Vector) => void, e = randomVector(level, 'factor')): number {
@@ -40,6 +41,8 @@ function lastRatio(level: Level, steps: number, step: (e: Vector) => void, e = r
   for (let k = 0; k < steps; k++) {
     step(e);
     const after = square(e);
+    if (after < -INDEFINITE * floor(e))
+      throw new InputError('this estimate needs a definite matrix, and this one is not; leave --estimate out');
     if (!(after > NO_ENERGY * floor(e))) return after === 0 ? 0 : ratio;
     ratio = Math.sqrt(after);
     normalised(space, e, after);

@@ -25,6 +25,7 @@ import { requirePattern, withoutRoundOff } from './survey.js';
 /** Coarsening stops once a matrix has filled in to this many times the finest one's entries, which keeps the cost linear. */
 const MAX_FILL = 6;
 const SMALL_MATRIX_ENTRIES = 2e6;
+const HUB = { entries: 100, timesTheMean: 10 };
 
 const diagonalKernel = memoize((backend: Backend, complex: boolean) =>
   serialKernel(
@@ -80,7 +81,8 @@ function ofSameKind(part: string, level: Level, result: SparseMatrix): SparseMat
   return isComplex(result) === isComplex(level.matrix) ? result : { ...result, ...copyOf(result, true) };
 }
 
-function checkedSplitting(splitting: Splitting, { rows }: SparseMatrix): Splitting {
+function checkedSplitting(splitting: Splitting | undefined, { rows }: SparseMatrix): Splitting {
+  if (!splitting) throw new InputError('the coarsening returned nothing; return { coarse }');
   const { coarse, aggregates } = splitting;
   let isValid = coarse instanceof Int32Array && coarse.length === rows;
   let count = 0;
@@ -89,6 +91,14 @@ function checkedSplitting(splitting: Splitting, { rows }: SparseMatrix): Splitti
   if (aggregates && (aggregates.length !== rows || aggregates.some((number) => number >= count))) {
     throw new InputError(`the coarsening must give each of ${rows} points an aggregate below ${count}, or −1`);
   }
+  return splitting;
+}
+
+/** A point that is coupled to very many others stays: interpolating it would couple them all to each other. */
+function withCoarseHubs(splitting: Splitting, { rows, rowStart }: SparseMatrix): Splitting {
+  const longest = Math.max(HUB.entries, (HUB.timesTheMean * rowStart[rows]) / rows);
+  if (!splitting.aggregates)
+    for (let i = 0; i < rows; i++) if (rowStart[i + 1] - rowStart[i] > longest) splitting.coarse[i] = 1;
   return splitting;
 }
 
@@ -117,12 +127,13 @@ function transferFrom(
   const [strong, splitting] = forUnknowns(
     level,
     graph,
-    parts.trusted ? chosen : checkedSplitting(chosen, nodes.matrix),
+    parts.trusted ? withCoarseHubs(chosen, nodes.matrix) : checkedSplitting(chosen, nodes.matrix),
   );
   const kept = pointsMarked(splitting, 1);
   if (kept.length === 0 || kept.length === rows) return undefined;
 
   const result = parts.interpolation(level, strong, splitting);
+  if (typeof result !== 'object') requireShape('interpolation', undefined, rows);
   const basis: Basis =
     'matrix' in result
       ? result

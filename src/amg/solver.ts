@@ -1,12 +1,14 @@
 /** A hierarchy and its accelerator, set up once for any number of right-hand sides. */
 import { lazy } from '../collections.js';
 import type { Vector } from '../dense/arrays.js';
-import { copyOf, isComplex, partsOf } from '../dense/arrays.js';
+import { assign, copyOf, isComplex, partsOf } from '../dense/arrays.js';
+import { ONE } from '../dense/complex.js';
 import { InputError, RunError } from '../errors.js';
 import type { Backend } from '../kernel/backend.js';
 import { stopwatch } from '../kernel/stopwatch.js';
 import type { Outcome } from '../krylov/solver.js';
 import type { OperatorWithAdjoint } from '../krylov/space.js';
+import { addScaled } from '../krylov/space.js';
 import { Seed } from '../random/seed.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
 import { operatorOf, productWith } from '../sparse/products.js';
@@ -28,6 +30,7 @@ import { Hierarchy } from './hierarchy.js';
 import type { Accelerator, EstimateName, PresetName } from './names.js';
 import { ESTIMATES } from './names.js';
 import type { Level, Parts } from './parts.js';
+import { hiddenResidual, PENALTY_RANGE } from './penalty-rows.js';
 import type { MethodOptions } from './presets.js';
 import { partsFor, PRESETS, withDefaults } from './presets.js';
 import { buildLevels, finestLevel } from './setup.js';
@@ -50,6 +53,8 @@ export interface Solution {
   readonly residual: number;
   readonly seconds: number;
 }
+
+const MAX_CORRECTIONS = 6;
 
 const isPreset = (method: Plan['method']): method is PresetName => method in PRESETS;
 
@@ -186,6 +191,37 @@ export class MultigridSolver {
     );
   }
 
+  private withEveryRowSolved(
+    x: Vector,
+    b: Vector,
+    outcome: Outcome,
+    stopping: StoppingOptions,
+  ): Omit<Solution, 'seconds'> {
+    const [{ space }, { run, hierarchy }] = [this.operator, this.attempt];
+    let { iterations, trueResidual: residual } = outcome;
+    const mayHide = this.survey.diagonalRange > PENALTY_RANGE && this.survey.diagonalRange < Infinity;
+    for (
+      let round = 0, r;
+      mayHide && (r = hiddenResidual(this.operator, this.finest.scales, x, b, stopping.tol ?? TOLERANCE));
+      round++
+    ) {
+      const better = space.create();
+      // A correction is not positive, so unigrid takes none.
+      const step = round < MAX_CORRECTIONS && !hierarchy?.parts.iteration ? run(better, r, stopping) : undefined;
+      addScaled(space, better, ONE, x);
+      const whole = step?.status === 'converged' ? run(better, b, stopping) : undefined;
+      if (!step || whole?.status !== 'converged') {
+        this.warn(
+          'the residual test is met, but rows with a small diagonal are far from solved; divide each row of A and b by its diagonal entry',
+        );
+        break;
+      }
+      assign(x, better);
+      [iterations, residual] = [iterations + step.iterations + whole.iterations, whole.trueResidual];
+    }
+    return { x, iterations, residual };
+  }
+
   /** For a right-hand side of the matrix's own kind, real or complex. */
   private solveColumn(b: Vector, start: Vector | undefined, stopping: StoppingOptions): Omit<Solution, 'seconds'> {
     const { matrix } = this.finest;
@@ -193,7 +229,7 @@ export class MultigridSolver {
     for (;;) {
       const x = start ? copyOf(start, isComplex(matrix)) : this.operator.space.create();
       const outcome = this.attempt.run(x, b, stopping);
-      if (outcome.status === 'converged') return { x, iterations: outcome.iterations, residual: outcome.trueResidual };
+      if (outcome.status === 'converged') return this.withEveryRowSolved(x, b, outcome, stopping);
 
       const name = this.accelerator === 'none' ? this.method : `${this.method} with ${this.accelerator}`;
       const floor = roundingFloor(matrix, x, b);

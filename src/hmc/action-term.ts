@@ -5,8 +5,11 @@ import type { GaugeField } from '../gauge/gauge-field.js';
 import type { Seed } from '../random/seed.js';
 
 export interface ActionTerm {
-  /** Draws the term's own auxiliary fields, if it has any, and forgets all that came before. */
-  refresh?(u: GaugeField, seed: Seed): void;
+  /**
+   * Draws the term's own auxiliary fields, if it has any, and forgets all that came before.
+   * In transit the links are no sample of the ensemble, so an approximate action need not hold on them.
+   */
+  refresh?(u: GaugeField, seed: Seed, isInTransit?: boolean): void;
   /** Announces the next call, so that a term on another thread can begin. */
   anticipate?(what: 'energy' | 'force', u: GaugeField): void;
   energy(u: GaugeField): number;

@@ -138,17 +138,21 @@ export interface RationalSettings {
 export function oneFlavour(quark: SeaQuark, { range, error }: RationalSettings): ActionTerm {
   const [solver, { dimension }] = [solverOf(quark), fermionMatrix(quark.d, quark.region).space];
   const term = pseudofermionTerm(quark, inverseSquareRoot(range, error / dimension), 1, solver);
-  let seen = [NaN, NaN];
+  let [seen, isChecked] = [[NaN, NaN], true];
   return {
     ...term,
+    refresh(u, seed, isInTransit = false) {
+      isChecked = !isInTransit;
+      term.refresh?.(u, seed);
+    },
     energy(u) {
       const energy = term.energy(u);
       seen = solver.singularValueRange();
-      if (seen[0] >= range[0] && seen[1] <= range[1]) return energy;
+      if (!isChecked || (seen[0] >= range[0] && seen[1] <= range[1])) return energy;
       const shown = (ends: readonly number[]): string => ends.map((end) => Number(end.toPrecision(3))).join('/');
       const wider = [Math.min(range[0], seen[0] / 4), Math.max(range[1], 1.2 * seen[1])];
       throw new RunError(
-        `a single flavour's singular values span ${shown(seen)}, outside the range ${shown(range)} of its rational function; set --rational-range ${shown(wider)}`,
+        `a single flavour's singular values span ${shown(seen)}, outside the range ${shown(range)} of its rational function; set --rational-range ${shown(wider)}, or that of the term if it has its own`,
       );
     },
     report: () => ({ ...solver.report(), lowest: seen[0], highest: seen[1] }),

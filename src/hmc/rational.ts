@@ -56,11 +56,12 @@ export function zolotarev(degree: number, [low, high]: readonly number[]): Appro
 
 /** Rounding hides any smaller error. */
 const LEAST_ERROR = 1e-13;
-const MAX_DEGREE = 80;
+/** The spectrum is read off the multi-shift solver, which a single shift does without. */
+const [MIN_DEGREE, MAX_DEGREE] = [2, 80];
 
 /** Of the least degree that keeps within this error. */
 export function inverseSquareRoot(range: readonly number[], error: number): Approximation {
-  for (let degree = 1; ; degree++) {
+  for (let degree = MIN_DEGREE; ; degree++) {
     const approximation = zolotarev(degree, range);
     if (approximation.error <= Math.max(error, LEAST_ERROR) || degree === MAX_DEGREE) return approximation;
   }

@@ -19,7 +19,7 @@ export function tryWinding(u: GaugeField, terms: readonly ActionTerm[], stages: 
   return acceptOrReject(u, seed, () => {
     let work = 0;
     for (let stage = 0; stage < stages; stage++) {
-      terms.forEach((term, k) => term.refresh?.(u, seed.for('term', k, stage)));
+      terms.forEach((term, k) => term.refresh?.(u, seed.for('term', k, stage), true));
       work -= totalEnergy(terms, u);
       drift(u, unitWinding(u.layout), sign / stages);
       reunitarise(u);

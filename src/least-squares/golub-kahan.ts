@@ -102,14 +102,15 @@ export function golubKahan<K extends string>(
     );
   });
 
-  return (system, { x, target, tol: wanted }) => {
+  return (system, task) => {
+    const { x, target } = task;
     const { backend, range, domain, rows, columns, complex } = system;
     const matrices = system.isStored && storedEntries(system.matrix) <= MAX_FUSED_ENTRIES ? [system.matrix] : [];
     const isFused = matrices.length > 0;
     const run = stepsKernel(backend, isFused ? storageOf(matrices[0]) : { kind: 'dense', complex }, isFused);
     const [u, v, s] = [range.create(), domain.create(), domain.create()];
     const vectors = [x, ...Array.from({ length: method.directions }, () => domain.create())];
-    const [scalars, tol] = [new Float64Array(SHARED.length + keys.length), Math.max(wanted, Number.EPSILON)];
+    const scalars = new Float64Array(SHARED.length + keys.length);
     const [ALPHA, BETA, GAIN, STEPS, GOES_ON] = SHARED.keys();
     const stepWork = (complex ? 2 : 1) * (4 * rows + 10 * columns) + (isFused ? 2 * system.operator.flops : 0);
     const stepsPerCall = isFused ? Math.ceil(WORK_PER_CALL / stepWork) : 1;
@@ -128,6 +129,7 @@ export function golubKahan<K extends string>(
       advance(most) {
         const [alpha, beta, limit] = [scalars[ALPHA], scalars[BETA], Math.min(most, stepsPerCall)];
         const length2 = isFused ? 0 : system.roundTrip(u, s, v, inverse(alpha), u, -alpha * inverse(beta));
+        const tol = Math.max(task.tol, Number.EPSILON);
         scalars[GAIN] = system.norm;
         run(1, { matrices, u, v, s, vectors, scalars, rows, columns, limit, length2, target, tol });
         system.observeGain(scalars[GAIN]);

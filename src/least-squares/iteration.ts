@@ -10,7 +10,8 @@ export interface Task {
   readonly b: Vector;
   /** The aim is ‖r‖ ≤ target or ‖Aᴴr‖ ≤ tol ‖A‖ ‖r‖. */
   readonly target: number;
-  readonly tol: number;
+  /** The judge lowers it for a method that claims success too early. */
+  tol: number;
   readonly random: () => number;
 }
 

@@ -4,6 +4,7 @@
  *   normal-residual  ‖Aᴴr‖ ≤ tol ‖A‖ ‖r‖, so that x is exact for a matrix within tol ‖A‖ of A
  *   rounding         either test holds up to the error δ of computing r, and a solve for the correction gains nothing
  * The last needs that second solve, because a small Aᴴr alone can hide a large error along a small singular value.
+ * One long column would decide ‖A‖ for all, so each column of a stored A must also be nearly orthogonal to r.
  */
 import { lazy } from '../collections.js';
 import type { Vector } from '../dense/arrays.js';
@@ -32,6 +33,8 @@ const DIVERGED = 1e12;
 /** Progress is a fall of ‖r‖ or of ‖Aᴴr‖ by these factors. */
 const PROGRESS = { residual: 0.999, normal: 0.9 };
 const [IDLE_SWEEPS, IDLE_CLAIMS] = [30, 4];
+/** The cosine between a column and r may be this many times the tolerance. */
+const COLUMN_SLACK = 1e3;
 const PROBE = { tol: 1e-12, minSteps: 200 };
 /** By then a method that needs a consistent system has earned a probe, even if it is still gaining. */
 const SWEEPS_BEFORE_DOUBT = 1000;
@@ -72,6 +75,7 @@ const converged = (criterion: Criterion): Verdict => ({ status: 'converged', cri
 export class Judge {
   private readonly marks = { residual: Infinity, normal: Infinity, steps: 0 };
   private readonly claims = { residual: Infinity, idle: 0 };
+  private readonly tol: number;
   private nextProbe = 0;
   private isProbed = false;
   private readonly previous = lazy(() => this.system.domain.create());
@@ -83,7 +87,9 @@ export class Judge {
     private readonly residual: Residual,
     /** ‖b‖, and ‖r‖ at the start. */
     private readonly sizes: { readonly source: number; readonly start: number },
-  ) {}
+  ) {
+    this.tol = task.tol;
+  }
 
   private get allowance(): number {
     const [{ system }, { source }] = [this, this.sizes];
@@ -99,12 +105,29 @@ export class Judge {
     system.observeGain(normal / norm);
     // No least-squares solution does worse than x = 0.
     const isPlausible = goal !== 'absolute' && goal !== 'inverse' && norm <= source * (1 + 1e-8);
-    return isPlausible && normal <= task.tol * system.norm * norm ? converged('normal-residual') : undefined;
+    if (!isPlausible || normal > this.tol * system.norm * norm) return undefined;
+    if (this.isOrthogonalToEachColumn()) return converged('normal-residual');
+    task.tol /= COLUMN_SLACK;
+    return undefined;
+  }
+
+  private isOrthogonalToEachColumn(): boolean {
+    const [{ system, tol }, { norm, s }] = [this, this.residual];
+    if (!system.isStored) return true;
+    const [lengths2, { x }] = [system.squaredColumnNorms(), this.task];
+    const abs2 = ({ re, im }: Vector, j: number): number => re[j] ** 2 + (im?.[j] ?? 0) ** 2;
+    // Unlike the allowance, this bound on the rounding of r does not depend on the units of the unknowns.
+    const terms = lengths2.reduce((total, length2, j) => total + Math.sqrt(length2 * abs2(x, j)), this.sizes.source);
+    const most = Math.min(COLUMN_SLACK * Math.max(tol, ROUNDING), Math.sqrt(tol)) * norm + ROUNDING * terms;
+    return lengths2.every((length2, j) => abs2(s, j) <= most ** 2 * length2);
   }
 
   private isAtRounding(): boolean {
-    const [{ norm, normal }, { allowance, goal }, { target, tol }] = [this.residual, this, this.task];
-    return norm <= target + allowance || (goal !== 'absolute' && normal <= this.system.norm * (tol * norm + allowance));
+    const [{ norm, normal }, { allowance, goal, tol }] = [this.residual, this];
+    if (norm <= this.task.target + allowance) return true;
+    return (
+      goal !== 'absolute' && normal <= this.system.norm * (tol * norm + allowance) && this.isOrthogonalToEachColumn()
+    );
   }
 
   /** LSQR on A d = r. If it finishes, it gives the parts of r that some d explains and that none does. */

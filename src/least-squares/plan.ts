@@ -7,7 +7,7 @@ import type { Goal, MethodName, Preset, Stepper } from './catalogue.js';
 import { GOAL_OF_SIDE, PRESETS, STEPPERS } from './catalogue.js';
 import { sketchRows } from './factored.js';
 import { needsConsistency } from './judge.js';
-import { hasTrueAdjoint, isHermitian } from './probes.js';
+import { givesOnlyZeros, hasTrueAdjoint, isHermitian } from './probes.js';
 import type { Problem, Terms } from './problem.js';
 import type { Settings, Tuning } from './settings.js';
 import { isGreedy } from './settings.js';
@@ -53,6 +53,18 @@ export function planFor(method: MethodName, tuning: Tuning): Plan {
   if (stray)
     throw new InputError(`${flagOf(stray)} ${String(tuning[stray])} does not apply to ${method}; leave it out`);
   return { method, stepper, summary, goal, settings };
+}
+
+/** Without the knobs that the method would refuse. */
+export function tuningFor<T extends Tuning>(method: MethodName | 'auto', tuning: T): T {
+  const applies = (knob: keyof Tuning): boolean => {
+    try {
+      return method !== 'auto' && Boolean(planFor(method, { [knob]: tuning[knob] }));
+    } catch {
+      return false;
+    }
+  };
+  return { ...tuning, ...Object.fromEntries(KNOBS.filter((knob) => !applies(knob)).map((knob) => [knob, undefined])) };
 }
 
 /** For `auto`, to be tried in turn. */
@@ -145,6 +157,11 @@ export function requireSuitable({ method, goal, stepper, settings }: Plan, syste
   const refusal = (need: string): InputError => new InputError(`${method} needs ${need}; use ${other}`);
   const bytes = (system.complex ? 16 : 8) * denseNumbers(stepper, system, settings);
   requireMemory(bytes, `${method} on a ${rows} × ${columns} matrix`, `use ${other}`);
+  if (!isStored && givesOnlyZeros(system)) {
+    throw new InputError(
+      'apply gives zeros, or next to it; write the product into the entries of out.re, in units near 1',
+    );
+  }
   if (!isStored && !hasTrueAdjoint(system)) {
     throw new InputError(
       'applyAdjoint is not the adjoint of apply, or one of them gives NaN; check both, and the conjugation',

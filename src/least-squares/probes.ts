@@ -10,6 +10,8 @@ import { lengthIn } from './system.js';
 
 /** Loose enough for data that was rounded to single precision. */
 const TOLERANCE = 1e-6;
+/** Below it, the square of ‖AᴴA x‖ is lost. */
+const SMALLEST_IMAGE = 1e-70;
 
 function probeIn(space: VectorSpace<Vector>, label: string): Vector {
   const [v, random] = [space.create(), Seed.of(label).stream()];
@@ -23,6 +25,12 @@ export function isHermitian({ domain, operator }: System): boolean {
   operator.apply(image, v);
   operator.applyAdjoint(other, v);
   return !(Math.sqrt(addScaled(domain, other, MINUS_ONE, image)) > TOLERANCE * lengthIn(domain, image));
+}
+
+export function givesOnlyZeros({ range, domain, operator }: System): boolean {
+  const image = range.create();
+  operator.apply(image, probeIn(domain, 'x'));
+  return lengthIn(range, image) < SMALLEST_IMAGE;
 }
 
 /** Whether yᴴ(A x) = (Aᴴy)ᴴx. With a wrong adjoint, a wrong x could pass the test on Aᴴr. */

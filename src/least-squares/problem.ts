@@ -23,7 +23,7 @@ import type { Backend } from '../kernel/backend.js';
 import { cholesky } from '../sparse/cholesky.js';
 import { denseProduct } from '../sparse/dense-product.js';
 import type { Matrix } from '../sparse/matrix.js';
-import { diagonalOf, forEachEntry, storedEntries, toDense, toSparse } from '../sparse/matrix.js';
+import { diagonalOf, forEachEntry, squaredColumnNorms, storedEntries, toDense, toSparse } from '../sparse/matrix.js';
 import { requireMemory } from '../sparse/memory.js';
 import { largestEntry, requireFinite } from './inputs.js';
 import { isHermitian } from './probes.js';
@@ -126,9 +126,7 @@ function metricFactor(backend: Backend, g: Matrix, a: Matrix): Factor {
 }
 
 function columnScaling(a: Matrix): Factor {
-  const norms2 = new Float64Array(a.columns);
-  for (const part of partsOf(a)) forEachEntry(a, (_, j, k) => (norms2[j] += part[k] ** 2));
-  return diagonalFactor(norms2.map((x) => (x > 0 ? x ** -0.5 : 1)));
+  return diagonalFactor(squaredColumnNorms(a).map((x) => (x > 0 ? x ** -0.5 : 1)));
 }
 
 function extendedTo(length: number, v: Vector): Vector {

@@ -42,6 +42,7 @@ const ENGINES: Record<Stepper, Engine> = {
 export const DEFAULT_TOL = 1e-10;
 /** Without `maxIterations`, a solve may do this much work, or this many products with A, whichever is more. */
 const DEFAULT_LIMIT = { work: 1e10, products: 1e5 };
+const WEIGHT_RANGE = 1e50;
 const HISTORY_SPACING = 1.1;
 
 export interface Data {
@@ -72,6 +73,9 @@ function checked(data: Data, options: SolveOptions, plan: Plan | undefined): Che
   const weights = options.weights && vectorFrom(options.weights, a.rows, 'weights', 'rows in A');
   if (weights && (weights.im || weights.re.some((w) => w < 0)))
     throw new InputError('a weight is negative or complex; give real numbers from 0 up');
+  const heaviest = weights ? largestEntry(weights) : 0;
+  if (heaviest > WEIGHT_RANGE || (heaviest > 0 && heaviest < 1 / WEIGHT_RANGE))
+    throw new InputError(`the largest weight is ${heaviest}, whose square is out of range; divide them all by it`);
   const side = plan?.goal === 'absolute' ? undefined : plan?.settings.side;
   if (options.metric && side !== 'rows' && side !== 'columns') {
     throw new InputError(`--metric does not apply to ${plan?.method ?? 'auto'}; use a weighted- method, or --weights`);
@@ -246,6 +250,8 @@ export function* solveAll(
         if (terms.absolute) requireFinite(terms.absolute, 'B');
       }
       if (status !== 'converged' && status !== 'stopped' && current + 1 < plans.length) continue;
+      if (status === 'converged' && !Number.isFinite(column.solutionNorm(x)))
+        throw new InputError('the solution is too large for double precision; change the units of A or b');
       if (options.history) column.record(x, iterations);
       results.push({
         ...verdict,

@@ -43,7 +43,7 @@ function fitText({ range, states, correlated, chi2, dof, expectedChi2, pValue }:
     ? `χ²/dof = ${chi2.toFixed(1)}/${dof}`
     : `χ² = ${chi2.toPrecision(2)} where ${expectedChi2.toPrecision(2)} is expected`;
   const kind = `${correlated ? 'Correlated' : 'Uncorrelated'} ${states === 1 ? 'one' : 'two'}-state fit`;
-  return `${kind} to t = ${range[0]}…${range[1]}: ${quality}, p = ${pValue.toFixed(2)}.`;
+  return `${kind} to t = ${range[0]}…${range[1]}: ${quality}, p = ${pValue < 0.01 ? pValue.toExponential(0) : pValue.toFixed(2)}.`;
 }
 
 function correlatorPanel({ label, correlator, fit }: CorrelatorAnalysis): Panel {

@@ -31,6 +31,14 @@ export function folded(slices: readonly Fluctuating[], shape: Shape): Correlator
   return { values: tabulate(last + 1, (t) => (t === 0 ? slices[0] : fold(t))), shape, period };
 }
 
+/** On all T time slices, if it has a symmetry. */
+export function unfolded({ values, shape, period }: Correlator): readonly Fluctuating[] {
+  if (shape === 'exponential') return values;
+  const mirrored = (t: number): Fluctuating =>
+    period - t < values.length ? combine([values[period - t]], [BACKWARD_SIGN[shape]]) : combine([values[0]], [0]);
+  return tabulate(period, (t) => values.at(t) ?? mirrored(t));
+}
+
 /** From C(t) on each configuration of one chain. */
 export function correlatorOf(configurations: readonly ArrayLike<number>[], shape: Shape): Correlator {
   const slices = tabulate(configurations[0].length, (t) => Fluctuating.of(configurations.map((values) => values[t])));

@@ -17,7 +17,9 @@ export function formatWithError(value: number, error: number | null, systematic:
     const rounded = Number(part.toPrecision(2));
     return largest >= 1 ? rounded.toFixed(decimals) : (rounded * 10 ** decimals).toFixed(0);
   };
-  return value.toFixed(decimals) + errors.map((part) => `(${digits(part)})`).join('');
+  // The statistical error never shows as none.
+  const parts = errors.map((part, k) => digits(k === 0 ? Math.max(part, 10 ** -decimals) : part));
+  return value.toFixed(decimals).replace(/^-(?=[0.]*$)/, '') + parts.map((part) => `(${part})`).join('');
 }
 
 /** The error is that of the complex value, not of each part: (1602.4 - 0.7i) ± 2.1. */

@@ -56,6 +56,7 @@ const TOLERATED_CONTAMINATION = 0.25;
 export const SIGNAL = 3;
 /** Still higher states make a fitted gap too large, so the excited state is taken to decay more slowly by this fraction. */
 const GAP_SLACK = 0.25;
+const PLATEAU_SLICES = 5;
 const GAP_GUESSES = [0.2, 0.4, 0.8, 1.6];
 const MASS_GUESSES = [1, 0.85, 0.7];
 
@@ -110,12 +111,13 @@ export function fitStates(
 
 /**
  * From a quantity's values on neighbouring ranges. Such fits differ by chance, and the statistical error holds that
- * already. This is what they differ by beyond the error of their difference.
+ * already. This is what they differ by beyond twice the error of their difference: beyond once, a third of all sound
+ * fits would get a systematic error.
  */
 export function systematicError(best: Fluctuating, neighbours: readonly Fluctuating[], known = 0): number {
   const excess = neighbours
     .map((other) => combine([other, best], [1, -1]))
-    .map(({ mean, error }) => mean ** 2 - error ** 2);
+    .map(({ mean, error }) => mean ** 2 - (2 * error) ** 2);
   return Math.sqrt(known ** 2 + Math.max(0, sum(excess) / Math.max(1, excess.length)));
 }
 
@@ -131,6 +133,9 @@ function contaminationOf(single: StateFit, double: StateFit): number {
 }
 
 type Choice = Pick<MassResult, 'best' | 'contamination' | 'doubts'>;
+
+/** Fewer slices look flat whatever they hold, so only a two-state fit can vouch for them. */
+const isLong = ({ range: [first, last] }: StateFit): boolean => last - first + 1 >= PLATEAU_SLICES;
 
 const isAcceptable = ({ pValue }: Fit): boolean => pValue >= ACCEPTABLE_P;
 
@@ -178,7 +183,9 @@ function choose(
     return { best: latest, contamination, doubts: contamination > latest.mass.error ? ['short-plateau'] : [] };
   }
   const plateau = plateauAmong(singles);
-  return plateau ? { best: plateau.best, contamination: 0, doubts: plateau.isShort ? ['short-plateau'] : [] } : none;
+  if (!plateau) return none;
+  const isShort = plateau.isShort || !isLong(plateau.best);
+  return { best: plateau.best, contamination: 0, doubts: isShort ? ['short-plateau'] : [] };
 }
 
 /** The source's own time slice holds contact terms, and is never fitted unless `choice` says so. */
@@ -238,5 +245,6 @@ export function fitMass(correlator: Correlator, choice: FitChoice = {}): MassRes
 function given(best: StateFit | undefined, double: StateFit | undefined): Choice {
   if (!best) return { contamination: 0, doubts: ['no-plateau'] };
   const contamination = double && best.states === 1 ? contaminationOf(best, double) : 0;
-  return { best, contamination, doubts: best.pValue < BAD_P ? ['bad-fit'] : [] };
+  const isUntested = best.dof === 0 || (!double && best.states === 1 && !isLong(best));
+  return { best, contamination, doubts: best.pValue < BAD_P ? ['bad-fit'] : isUntested ? ['short-plateau'] : [] };
 }

@@ -80,7 +80,7 @@ const FINER_SHARE = 1 / 4;
 /** It is kept if it then seems this much better. A few samples could show less by chance. */
 const CLEAR_GAIN = 2;
 
-const meanSquare = (values: Values, target: readonly number[]): number =>
+export const meanSquare = (values: Values, target: readonly number[]): number =>
   sum(target.map((k) => values[2 * k] ** 2 + values[2 * k + 1] ** 2)) / target.length;
 
 function added(all: readonly Values[]): Values {
@@ -232,7 +232,11 @@ function planned(levels: readonly Level[], { error, wantedError }: Estimates, go
   const noisy = levels.filter(({ variance }) => variance > 0);
   const optimal = optimalSamples(error > wantedError ? noisy : [], wantedError ** 2);
   return levels.map((level) => {
-    if (!noisy.includes(level)) return level;
+    if (!noisy.includes(level)) {
+      // A few samples of discrete noise may agree by chance.
+      if (!level.scheme.isExact && level.variance === 0) level.planned = Math.max(level.samples, trusted);
+      return level;
+    }
     const share = level.variance / level.samples / error ** 2;
     const wanted = Math.max(optimal.get(level) ?? 0, Math.round(trusted * share));
     const finer = finerScheme(level, wanted, trusted, goal.maxSamples);

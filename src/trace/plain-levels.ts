@@ -1,12 +1,13 @@
 /** Levels of any operator, given as functions on plain vectors. */
 import type { Vector } from '../dense/arrays.js';
 import { assign, partsOf } from '../dense/arrays.js';
+import { abs, subtract } from '../dense/complex.js';
 import { InputError, RunError } from '../errors.js';
 import type { Backend } from '../kernel/backend.js';
 import type { Apply, VectorSpace } from '../krylov/space.js';
-import { norm2 } from '../krylov/space.js';
+import { dot, norm2 } from '../krylov/space.js';
 import { countWork } from '../krylov/work.js';
-import type { Seed } from '../random/seed.js';
+import { Seed } from '../random/seed.js';
 import { vectorSpace } from '../sparse/vector-space.js';
 import type { CoarseTraceLevel, TraceHierarchy, TraceLevel } from './multilevel.js';
 import type { Dilution } from './sampling.js';
@@ -31,6 +32,9 @@ export interface CoarseInverseLevel extends InverseLevel {
 }
 
 export type InverseHierarchy = readonly [InverseLevel, ...CoarseInverseLevel[]];
+
+/** Loose enough for transfers in single precision. */
+const ADJOINT_TOLERANCE = 1e-5;
 
 /** Z₄ for complex vectors, and Z₂ for real ones. */
 export function fillSigns(out: Vector, seed: Seed): void {
@@ -78,15 +82,38 @@ function checkedInverse(
     space.zero(out);
     solve(out, b);
     countWork(flops ?? dimension);
-    if (!Number.isFinite(norm2(space, out)))
-      throw new RunError(`the solve of ${name} gave numbers that are not finite; mend it`);
+    const length2 = norm2(space, out);
+    if (!Number.isFinite(length2)) throw new RunError(`the solve of ${name} gave numbers that are not finite; mend it`);
+    if (length2 === 0 && norm2(space, b) > 0)
+      throw new RunError(`the solve of ${name} gave zeros; write the solution into the entries of out.re`);
   });
+}
+
+/** Otherwise the terms do not sum to the trace. */
+function requireAdjoint(
+  { name, space, prolong, restrict }: CoarseTraceLevel<Vector>,
+  above: VectorSpace<Vector>,
+): void {
+  const [x, y, up, down] = [space, above, above, space].map((own) => own.create());
+  for (const [k, v] of [x, y].entries()) {
+    const random = Seed.of('adjoint').for(k).stream();
+    for (const part of partsOf(v)) part.forEach((_, i) => (part[i] = random() - 0.5));
+  }
+  prolong([up], [x]);
+  restrict([down], [y]);
+  const mismatch = abs(subtract(dot(above, y, up), dot(space, down, x)));
+  if (!(mismatch <= ADJOINT_TOLERANCE * Math.sqrt(norm2(above, up) + norm2(space, down))))
+    throw new InputError(
+      `restrict of ${name} is not the adjoint of prolong; move any factor between them into its solve`,
+    );
 }
 
 export function plainLevels(backend: Backend, given: InverseHierarchy, isComplex: boolean): TraceHierarchy<Vector> {
   const levelOf = (level: InverseLevel, depth: number): TraceLevel<Vector> => {
     const [name, needed] = [`level ${depth + 1}`, depth === 0 ? ['solve'] : ['solve', 'prolong', 'restrict']];
-    const isSound = needed.every((key) => typeof level[key as keyof InverseLevel] === 'function');
+    const isSound = needed.every(
+      (key) => typeof (level as InverseLevel | null)?.[key as keyof InverseLevel] === 'function',
+    );
     if (!isSound || !Number.isInteger(level.dimension) || level.dimension < 1)
       throw new InputError(`${name} is incomplete; give its dimension, and ${needed.join(', ')} as functions`);
     const space = vectorSpace(backend, level.dimension, isComplex);
@@ -106,5 +133,8 @@ export function plainLevels(backend: Backend, given: InverseHierarchy, isComplex
     prolong: batched(level.prolong),
     restrict: batched(level.restrict),
   });
-  return [levelOf(top, 0), ...coarse.map(coarseOf)];
+  const levels = [levelOf(top, 0), ...coarse.map(coarseOf)] as const;
+  const [, ...below] = levels;
+  below.forEach((level, k) => requireAdjoint(level, levels[k].space));
+  return levels;
 }

@@ -1,5 +1,4 @@
 /** `quarkgrid amg`: solves a system from files or from the gallery, or writes a gallery problem to files. */
-import { resolve } from 'node:path';
 import type { HierarchySummary } from '../amg/hierarchy.js';
 import type { EstimateName } from '../amg/names.js';
 import { requireSolvable } from '../amg/survey.js';
@@ -12,7 +11,7 @@ import { storedEntries, toSparse } from '../sparse/matrix.js';
 import { VERSION } from '../version.js';
 import { AMG_OPTIONS, AMG_SOLVER, GALLERY_OPTIONS, GALLERY_PARAMETERS } from './amg-options.js';
 import { AmgSolver } from './amg-solver.js';
-import { requireFreeName } from './free-name.js';
+import { requireDistinct, requireFreeName } from './free-name.js';
 import { gallery } from './gallery.js';
 import type { Controls, MadeBy } from './job.js';
 import { Job } from './job.js';
@@ -95,9 +94,7 @@ export async function amg(paths: readonly string[], given: Options = {}, control
   }
   const inputs = [...paths, options.nearNull];
   files.forEach((path, k) => {
-    if ([...inputs, ...files.slice(0, k)].some((other) => other !== undefined && resolve(other) === resolve(path))) {
-      throw new InputError(`${path} is named twice, and would be overwritten; choose another name`);
-    }
+    requireDistinct(path, [...inputs, ...files.slice(0, k)]);
     requireFreeName(path, force);
   });
 

@@ -109,7 +109,10 @@ export class HmcWatch {
     // A short run may fall below by chance.
     if (acceptance < LOW_ACCEPTANCE - 0.5 / Math.sqrt(trajectories)) {
       const percent = Math.round(100 * acceptance);
-      this.once('acceptance', `only ${percent} % of the${which} were accepted; resume with more --steps than ${steps}`);
+      this.once(
+        'acceptance',
+        `only ${percent} % of the${which} were accepted; resume with more --steps than ${steps}, or a smaller --tol if that is loose`,
+      );
     }
     const { mean: value, error } = expMinusDeltaH;
     // exp(−ΔH) has a long tail, so a mean that is low by chance has a small error too. Its logarithm is fairer.

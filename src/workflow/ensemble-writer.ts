@@ -39,17 +39,31 @@ function write(ensemble: Ensemble, { chain, count, startPlaquette, tunedSteps, c
   );
 }
 
-/** Records, before this update is made, the settings that it will have. Returns those that are new. */
+/**
+ * Records, before this update is made, the settings that it will have. Returns those that are new. `before` are those
+ * of the links that it starts from, which tell of a change that was typed into run.yaml itself.
+ */
 export function recordSettings(
   ensemble: Ensemble,
-  { chain, tunedSteps, update }: { chain: Chain; tunedSteps: number | undefined; update: number },
+  {
+    chain,
+    before,
+    tunedSteps,
+    update,
+  }: { chain: Chain; before: object | undefined; tunedSteps: number | undefined; update: number },
   job: Job,
 ): string[] {
   const stored = ensemble.storedRun();
   if (!stored) return [];
-  const fresh = differences(chain, stored.chain).map(
-    ({ key, was, is }) => `from update ${update} on, ${key} is ${is} in place of ${was}`,
+  const opening = (key: string, is: string): string => `from update ${update} on, ${key} is ${is} in place of `;
+  const given = differences(chain, stored.chain);
+  const typed = (before ? differences(chain, before) : []).filter(
+    ({ key, is, adjustable }) =>
+      adjustable &&
+      !given.some((other) => other.key === key) &&
+      !stored.changes.some((change) => change.startsWith(opening(key, is))),
   );
+  const fresh = [...given, ...typed].map(({ key, was, is }) => opening(key, is) + was);
   const record = { ...stored, chain, count: stored.options.count ?? 1, tunedSteps: tunedSteps ?? stored.tunedSteps };
   if (fresh.length > 0 || record.tunedSteps !== stored.tunedSteps)
     write(ensemble, { ...record, changes: [...stored.changes, ...fresh] }, job);

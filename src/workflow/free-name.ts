@@ -1,8 +1,14 @@
 /** The check that comes before a command writes a file that the user has named. */
 import { existsSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import { isFolder } from './ensemble.js';
+
+/** Even --force does not replace one of the command's own files. */
+export function requireDistinct(path: string, others: readonly (string | undefined)[]): void {
+  if (others.some((other) => other !== undefined && resolve(other) === resolve(path)))
+    throw new InputError(`${path} is named twice, and would be overwritten; choose another name`);
+}
 
 export function requireFreeName(path: string, force = false): void {
   if (isFolder(path)) throw new InputError(`${path} is a folder; name the file to write`);

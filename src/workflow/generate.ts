@@ -94,7 +94,7 @@ async function updateOrKeep(updater: Updater, n: number, keep: () => Promise<voi
     if (!(error instanceof RunError)) throw error;
     await keep();
     throw new RunError(
-      `update ${n} failed: ${error.message}. All before it is kept, and the run resumes with that setting changed`,
+      `update ${n} failed: ${error.message}. All before it is kept, so change that setting and run again to resume`,
     );
   }
 }
@@ -187,10 +187,13 @@ export class Generator implements Plan {
 
     try {
       while (update < last) {
+        const before = update === first ? resumed.provenance?.parameters : undefined;
         if (update === first || update === chain.thermalize)
-          recordSettings(ensemble, { chain, tunedSteps: updater.tunedSteps(), update: update + 1 }, job).forEach(
-            (change) => job.warn(change),
-          );
+          recordSettings(
+            ensemble,
+            { chain, before, tunedSteps: updater.tunedSteps(), update: update + 1 },
+            job,
+          ).forEach((change) => job.warn(change));
         const elapsed = stopwatch();
         const row = await updateOrKeep(updater, update + 1, keep);
         [update, seconds, unsaved] = [row.update, seconds + elapsed(), true];

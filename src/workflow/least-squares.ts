@@ -74,6 +74,7 @@ export function solveAbsoluteValueEquation<B extends VectorInput | MatrixInput>(
   b: B,
   options: LeastSquaresOptions = {},
 ): ResultFor<B> {
+  if (typeof absolute !== 'object') throw new InputError('B must be a matrix; without one, use solveLeastSquares');
   return toEnd<B>({ a, absolute, b }, options);
 }
 

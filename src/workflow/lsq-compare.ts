@@ -5,6 +5,7 @@ import { InputError, RunError } from '../errors.js';
 import { writeTextAtomically } from '../io/files.js';
 import { stopwatch } from '../kernel/stopwatch.js';
 import type { MethodName } from '../least-squares/catalogue.js';
+import { tuningFor } from '../least-squares/plan.js';
 import { DEFAULT_TOL } from '../least-squares/solve.js';
 import type { LeastSquaresResult } from '../least-squares/types.js';
 import type { Chart } from '../report/plot.js';
@@ -93,7 +94,7 @@ export async function compare(paths: readonly string[], options: LsqOptions, con
   const race = (method: MethodName | 'auto'): LeastSquaresResult => {
     const elapsed = stopwatch();
     const watch = { history: true, reference: reference.solution, callback: () => elapsed() > seconds };
-    return solveLoaded({ ...problem, options: { ...problem.options, method, ...watch } })[0];
+    return solveLoaded({ ...problem, options: { ...tuningFor(method, problem.options), method, ...watch } })[0];
   };
   const names = new Set([options.methods ?? usualEntrants(problem, reference), options.method ?? []].flat());
   const [methods, refused]: [Entrant[], Comparison['refused']] = [[], []];
@@ -110,6 +111,13 @@ export async function compare(paths: readonly string[], options: LsqOptions, con
       if (!(error instanceof InputError)) throw error;
       refused.push({ method: name, advice: error.message });
     }
+  }
+  const elsewhere = methods.filter(
+    ({ status, error }) => status === 'converged' && error > Math.max(1e-3, Math.sqrt(tol)),
+  );
+  if (elsewhere.length > 0) {
+    const list = elsewhere.map(({ method }) => method).join(', ');
+    job.warn(`${list} converged far from the reference: A is ill-conditioned, or there are many solutions`);
   }
   if (methods.length === 0) throw new InputError(refused[0].advice);
   const isDone = ({ status }: Entrant): number => Number(status === 'converged');

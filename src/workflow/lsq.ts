@@ -9,7 +9,7 @@ import type { LeastSquaresResult } from '../least-squares/types.js';
 import type { Matrix } from '../sparse/matrix.js';
 import { storedEntries } from '../sparse/matrix.js';
 import { requireMemory } from '../sparse/memory.js';
-import { requireFreeName } from './free-name.js';
+import { requireDistinct, requireFreeName } from './free-name.js';
 import type { Controls, MadeBy } from './job.js';
 import { Job } from './job.js';
 import type { LeastSquaresOptions } from './least-squares.js';
@@ -116,7 +116,10 @@ export function lsq(paths: readonly string[], options: LsqOptions, controls: Con
   const { out, force } = options;
   const stray = (['methods', 'seconds'] as const).find((key) => options[key] !== undefined);
   if (stray) throw new InputError(`--${stray} belongs to --compare; add that, or leave it out`);
-  if (out !== undefined) requireFreeName(out, force);
+  if (out !== undefined) {
+    requireDistinct(out, [...paths, options.weights, options.metric, options.absolute]);
+    requireFreeName(out, force);
+  }
   const job = new Job(options, controls);
   const problem = loadProblem(paths, options, job);
   const [{ a }, results] = [problem, solveLoaded(problem)];

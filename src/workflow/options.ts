@@ -8,7 +8,7 @@ import { ANALYSIS_OPTIONS, EXPORT_OPTIONS, REPORT_OPTIONS } from './analysis/opt
 import { LSQ_OPTIONS } from './lsq-options.js';
 import { GAUGE_FIXING_OPTIONS, GAUGE_OPTIONS, LINK_SMEARING_OPTIONS } from './observables/gauge-options.js';
 import { HADRON_OPTIONS } from './observables/hadron-options.js';
-import { ESTIMATOR_OPTIONS, TRACE_OPTIONS } from './observables/trace-options.js';
+import { ESTIMATOR_OPTIONS } from './observables/trace-options.js';
 import type { Option, ValueType } from './option-types.js';
 import { option } from './option-types.js';
 import * as type from './option-types.js';
@@ -230,7 +230,7 @@ const TUNE = {
 };
 
 /** Those of all observables. No two families may give one name two meanings. */
-export const MEASUREMENT_OPTIONS = { ...FERMION_OPTIONS, ...HADRON_OPTIONS, ...GAUGE_OPTIONS, ...TRACE_OPTIONS };
+export const MEASUREMENT_OPTIONS = { ...FERMION_OPTIONS, ...HADRON_OPTIONS, ...GAUGE_OPTIONS, ...ESTIMATOR_OPTIONS };
 
 export const CUSTOM_OPTIONS = { ...MACHINE, ...INPUT, ...FERMION_OPTIONS };
 

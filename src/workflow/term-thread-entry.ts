@@ -21,7 +21,7 @@ function valueOf(request: Request): number {
   u.data.set(links);
   if (request.kind === 'energy') return term.energy(u);
   if (request.kind === 'refresh') {
-    term.refresh?.(u, new Seed(request.seed));
+    term.refresh?.(u, new Seed(request.seed), request.isInTransit);
     return 0;
   }
   force.data.fill(0);

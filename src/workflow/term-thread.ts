@@ -27,7 +27,7 @@ export interface ThreadSetting {
   readonly port: MessagePort;
 }
 
-export type Request = { kind: 'refresh'; seed: readonly Label[] } | { kind: 'energy' | 'force' };
+export type Request = { kind: 'refresh'; seed: readonly Label[]; isInTransit: boolean } | { kind: 'energy' | 'force' };
 
 export type Reply = { value: number; report: Record<string, number> } | { message: string; isRunError: boolean };
 
@@ -83,7 +83,8 @@ export async function termOnThread(spec: QuarkTerm, u: GaugeField): Promise<Thre
     return reply.value;
   };
   return {
-    refresh: (links, seed) => void finish({ kind: 'refresh', seed: seed.path }, links),
+    refresh: (links, seed, isInTransit = false) =>
+      void finish({ kind: 'refresh', seed: seed.path, isInTransit }, links),
     anticipate: (kind, links) => begin({ kind }, links),
     energy: (links) => finish({ kind: 'energy' }, links),
     addForce(momenta, links, step) {

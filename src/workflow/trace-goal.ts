@@ -33,8 +33,10 @@ export async function sampleToGoal(
     progress(done, 1.001 * total, sofar === undefined ? undefined : `error ${Number(sofar.toPrecision(2))}`);
   const estimates = await estimateTraces(terms, goal, seed, report);
   if (estimates.error <= estimates.wantedError) return estimates;
+  if (!Number.isFinite(estimates.error))
+    throw new RunError('the samples are not finite; lower any --hops, or check the operator and its weight');
   throw new RunError(
-    `${options.describe(estimates)} after ${maxSamples} samples, short of the error ${Number(estimates.wantedError.toPrecision(2))}; ` +
+    `${options.describe(estimates)} at the limit of ${maxSamples} solves for a term, short of the error ${Number(estimates.wantedError.toPrecision(2))}; ` +
       'raise --max-samples, or ask for less (near zero, give --error in place of --accuracy)',
   );
 }

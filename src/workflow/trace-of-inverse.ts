@@ -77,7 +77,7 @@ export async function traceOfInverse(
     const search = {
       count,
       tolerance,
-      block: 1,
+      block: Math.min(2, count),
       fillNoise: (out: Vector, k: number) => fillSigns(out, random.for('modes', k)),
     };
     const modes = await lowModes({ space: last.space, apply: last.inverse }, search, progress);

@@ -381,3 +381,32 @@ describe('a message names the cause of', () => {
     );
   });
 });
+
+/** From its weighted edges, and what else stands on the diagonal. */
+function graph(size, edges, diagonal) {
+  const entries = [
+    ...edges.flatMap(([i, j, w]) => [
+      [i, i, w],
+      [j, j, w],
+      [i, j, -w],
+      [j, i, -w],
+    ]),
+    ...diagonal.map(([i, value]) => [i, i, value]),
+  ];
+  const [row, column, re] = [0, 1, 2].map((k) => entries.map((entry) => entry[k]));
+  return sparseMatrix(size, size, { row, column, re });
+}
+const path = (size) => Array.from({ length: size - 1 }, (_, i) => [i, i + 1, 1]);
+
+it.each(['auto', 'ruge-stueben', 'energy-amg'])('%s stays sparse beside a point that is coupled to all', (method) => {
+  const matrix = graph(2001, [...path(2000), ...path(2001).map(([i]) => [i, 2000, 1e-3])], [[0, 1]]);
+  expect(expectSolved(matrix, sines(2001), { method }).hierarchy.summary().operatorComplexity).toBeLessThan(3);
+});
+
+it.each([1e10, 1e30])('boundary values imposed by a penalty of %d reach the interior', (penalty) => {
+  const ends = [0, 999].map((i) => [i, penalty]);
+  const b = new Float64Array(1000);
+  for (const [i] of ends) b[i] = penalty;
+  const { x } = setUp(graph(1000, path(1000), ends)).solve({ re: b });
+  expect(Math.max(...x.re.map((value) => Math.abs(value - 1)))).toBeLessThan(1e-3);
+});

@@ -236,3 +236,35 @@ describe('quarkgrid lsq', () => {
     expect(svg).toMatch(/work in floating-point operations[^]*time in seconds/);
   });
 });
+
+describe('badly scaled input', () => {
+  /** One column of Unix times, and one for each group. */
+  const [rows, groups] = [1600, 399];
+  const each = (of) => Array.from({ length: rows }, (_, i) => of(i)).flat();
+  const a = sparseMatrix(rows, groups + 1, {
+    row: each((i) => [i, i]),
+    column: each((i) => [0, 1 + (i % groups)]),
+    re: each((i) => [1.7e9 + 3600 * i, 1]),
+  });
+  const b = each((i) => Math.sin(i % groups) + 1e-3 * i);
+
+  test('does not hide the short columns from the default', () => {
+    expect(solveLeastSquares(a, b, { threads: 1 })).toMatchObject({
+      status: 'converged',
+      residualNorm: expect.closeTo(0, 5),
+    });
+  });
+
+  test.each(['lsqr', 'lsmr', 'cgls', 'greedy-gauss-seidel'])('is solved by %s, or not called solved', (method) => {
+    const { status, residualNorm } = solve(a, b, { method, maxIterations: 500 });
+    expect(status !== 'converged' || residualNorm < 1e-5).toBe(true);
+  });
+
+  test.each([
+    [LINE.a, LINE.b, { weights: [1e-170, 1e-170, 1e-170] }, /divide them all/],
+    [[[1e-200]], [1e200], {}, /too large/],
+    [{ rows: 2, columns: 2, apply: (_, x) => x, applyAdjoint: (_, y) => y }, [1, 1], {}, /out\.re/],
+  ])('is refused in case %#', (matrix, source, options, pattern) => {
+    expect(() => solve(matrix, source, options)).toThrow(pattern);
+  });
+});

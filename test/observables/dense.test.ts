@@ -168,11 +168,22 @@ it('copies of one field in a folder get independent noise', async () => {
   expect(configs[0].trace).not.toEqual(configs[1].trace);
 });
 
+it.each([
+  [
+    { method: 'hutchinson', error: 1e-3, maxSamples: 20 },
+    /stand, from t = 0 on, at (\(.*?\) ± [\d.]+,? ){8}at the limit/,
+  ],
+  [{ accuracy: 1e-10 }, /single precision/],
+  [{ mass: -1.5, csw: 0, hops: 60, error: 1 }, /single precision|not finite/],
+])('loops with %j end in a message', async (own, pattern) => {
+  await expect(measure('loops', u1.path, { ...options, ...own })).rejects.toThrow(pattern);
+});
+
 it('a trace that cannot reach its error says where it stands', async () => {
   await expect(
     measure('trace', u1.path, { ...options, method: 'hutchinson', accuracy: 1e-6, maxSamples: 20 }),
   ).rejects.toMatchObject({
     name: 'RunError',
-    message: expect.stringMatching(/stands at .* after 20 samples.*--max-samples/),
+    message: expect.stringMatching(/stands at .* limit of 20 solves.*--max-samples/),
   });
 });

@@ -60,6 +60,7 @@ it('complex vectors get a complex trace', async () => {
 it.each([
   [[], /no level/],
   [[LEVELS[0], laplacian(511)], /level 2 is incomplete.*prolong/],
+  [[LEVELS[0], { ...LEVELS[1], restrict: (out, x) => out.re.set(x.re.subarray(0, 511)) }], /not the adjoint/],
   [[{ ...LEVELS[0], colours: [0, 1] }], /2 colours for 1023 unknowns/],
 ])('an unsound hierarchy is refused: %#', async (levels, pattern) => {
   await expect(traceOfInverse(levels)).rejects.toMatchObject(refusal(pattern));

@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { gunzipSync } from 'node:zlib';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { analyze, generate, measure, report } from '../../src/index.js';
+import { analyze, generate, measure, measureCustom, report } from '../../src/index.js';
 import { checkExceptional } from '../../src/workflow/analysis/exceptional.js';
 import { Findings } from '../../src/workflow/analysis/findings.js';
 import { Settings } from '../../src/workflow/analysis/settings.js';
@@ -78,6 +78,39 @@ describe('what cannot be trusted', () => {
     const analysis = await analyze(path('few'));
     expect(rowOf(analysis, 'pionMass')).toMatchObject({ status: 'unsupported', mean: null, text: 'not determined' });
     expect(kindsOf(analysis)).toContain('too-few');
+  });
+
+  it('is a list from three configurations, or one whose length varies', async () => {
+    const own = ({ link }) => ({ list: [0, 1].map((t) => link([0, t], 0)[0][0].re) });
+    const varying = ({ link }) => ({ list: link([0, 0], 0)[0][0].re > 0 ? [1] : [1, 2] });
+    for (const [count, observable] of [
+      [3, own],
+      [20, varying],
+    ]) {
+      const { folder: out } = await generate({ ...CHAIN, count, out: path(`list of ${count}`) });
+      await measureCustom({ name: 'own', measure: observable }, out, ONE_THREAD);
+      expect((await analyze(out)).measurements).toMatchObject([
+        { figures: [], quantities: [{ status: 'unsupported' }] },
+      ]);
+    }
+  });
+
+  it('is a chain that accepts nothing', async () => {
+    const chain = {
+      ...CHAIN,
+      tau: 9,
+      steps: 1,
+      windings: 0,
+      start: 'cold',
+      thermalize: 0,
+      count: 6,
+      out: path('stuck'),
+    };
+    await generate(chain, { onWarning() {} });
+    await measure('plaquette', chain.out, ONE_THREAD);
+    const analysis = await analyze(chain.out);
+    const rows = [analysis, ...analysis.measurements].flatMap(({ quantities }) => quantities);
+    expect(rows.filter(({ key }) => key === 'plaquette').map(({ status }) => status)).toEqual(['doubtful', 'doubtful']);
   });
 
   it('is a frozen charge, and a start that has not been cut', async () => {

@@ -1,5 +1,5 @@
 /** Ensembles with sea quarks, as a user makes them. */
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { generate, inspect } from '../../src/index.js';
@@ -10,6 +10,7 @@ import { readRunFile } from '../../src/workflow/run-file.js';
 import { massesCancel } from '../../src/workflow/sea.js';
 import { collectWarnings, contentsOf, jsonOf, ONE_THREAD, refusal, ROOT, scratch } from '../support/cli.js';
 import { range } from '../support/plain-algebra.js';
+import { isThorough } from '../support/thorough.js';
 
 const file = scratch();
 const SMALL = { lattice: [8, 8], beta: 2, thermalize: 20, every: 2, count: 2, windingStages: 2, ...ONE_THREAD };
@@ -25,6 +26,35 @@ it.each([
   while (!(await generate({ ...SEA, ...more, out, maxTime: 1e-9 }, quietly)).complete);
   expect(contentsOf(out)).toEqual(contentsOf(whole.folder));
   expect((await inspect(out)).problems).toEqual([]);
+});
+
+it.runIf(isThorough)('auto turns to multigrid for light quarks, and still resumes to the same bytes', async () => {
+  const gauge = { lattice: [64, 64], beta: 4, ...ONE_THREAD };
+  const [start] = (await generate({ ...gauge, count: 1, out: file('quenched') })).files;
+  const light = { ...gauge, start, flavours: 2, mass: -0.085, tau: 0.2, steps: 10, windings: 0 };
+  const options = { ...light, thermalize: 0, every: 1, count: 2 };
+  const [whole, out] = [await generate({ ...options, out: file('light') }, quietly), file('light in pieces')];
+  expect(whole.terms.some(({ multigridIterations }) => multigridIterations > 0)).toBe(true);
+  while (!(await generate({ ...options, out, maxTime: 1e-9 }, quietly)).complete);
+  expect(contentsOf(out)).toEqual(contentsOf(whole.folder));
+});
+
+it('a setting that is changed in run.yaml itself is recorded', async () => {
+  const { folder: out } = await generate({ ...SMALL, update: 'hmc', steps: 4, out: file('edited') }, quietly);
+  const path = join(out, 'run.yaml');
+  writeFileSync(path, readFileSync(path, 'utf8').replace('steps: 4', 'steps: 7'));
+  await generate({ out, count: 3, ...ONE_THREAD }, quietly);
+  expect(readRunFile(path).changes).toEqual(['from update 25 on, steps is 7 in place of 4']);
+});
+
+it.each([
+  [
+    'the near-zero modes on the way of a winding',
+    { lattice: [12, 12], beta: 4, kappa: 0.26, thermalize: 30, windingStages: 8 },
+  ],
+  ['a range that one pole would cover', { mass: 10, rationalRange: [11.6, 12.4], steps: 2 }],
+])('a single flavour is not stopped by %s', async (name, own) => {
+  expect((await generate({ ...SMALL, flavours: 1, ...own, out: file(name) }, quietly)).complete).toBe(true);
 });
 
 it('terms on threads of their own give the same bytes', async () => {

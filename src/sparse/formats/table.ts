@@ -125,6 +125,9 @@ export function readTable(scanner: Scanner, options: TableOptions): DenseMatrix 
   for (const heading of headings.filter(numbersIn)) {
     note(heading, 'this line is taken for a heading and left out, though it holds numbers');
   }
+  const counts = width > 1 && filled(sample[0].text).every((cell, k) => cell === String(k));
+  if (counts && headings.length === 0 && sample.some(({ text }) => text.includes('.')))
+    note(sample[0], 'this line is read as data; if it is the header that pandas writes, remove it');
   const isNamed = separator !== ' ' && names.length === cellsOf(sample[0].text, separator).length;
   if (isNamed && names.length > width) {
     throw scanner.error(`the cell in column ${width + 1} is empty; write 0 if it is zero`, sample[0].number);

@@ -58,6 +58,7 @@ export function analyseReplicas(
   const measurements = measurementsOf(replicas, settings).sort(
     (a, b) => summaryOrder(a) - summaryOrder(b) || (a.findings.title < b.findings.title ? -1 : 1),
   );
+  if (chain.isStuck) for (const { findings } of measurements) findings.doubtAll();
   for (const measured of measurements) analyseMeasurement(measured, { all: measurements, chain: replicas[0].chain });
   const findings = [chain, ...measurements].map((part) => part.findings);
   const { errors, seed } = settings.options;

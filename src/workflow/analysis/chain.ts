@@ -55,7 +55,7 @@ function analyseHmc(findings: Findings, replicas: readonly LoadedReplica[], colu
 export function analyseChain(
   all: readonly LoadedReplica[],
   settings: Settings,
-): { findings: Findings; plaquette: Estimate | null } {
+): { findings: Findings; plaquette: Estimate | null; isStuck?: boolean } {
   const replicas = all.filter(({ columns }) => columns.size > 0);
   const sampling = replicas.map((replica) => {
     const { updates, thermalisation } = replica.description;
@@ -81,6 +81,14 @@ export function analyseChain(
     'charge',
     'accepted_windings',
   ].map(column);
+  const isStuck = acceptances?.some(
+    (values, r) => values.length > sampling[r].skipped && !values.subarray(sampling[r].skipped).some(Boolean),
+  );
+  if (isStuck)
+    findings.doubtAll({
+      kind: 'hmc',
+      message: 'no update after the cut was accepted, so every result is that of one field; resume with more --steps',
+    });
   const plaquette = plaquettes && findings.observable({ key: 'plaquette', label: 'plaquette' }, plaquettes);
   const error = findings.quantities.at(0)?.error ?? null;
   if (rectangles) findings.observable({ key: 'rectangle', label: 'rectangle' }, rectangles);
@@ -98,5 +106,5 @@ export function analyseChain(
     const values = column(key);
     if (values) findings.plotSeries({ key, label: key.replaceAll('_', ' ') }, 'solver', values);
   }
-  return { findings, plaquette: plaquette?.isFinite ? { ...plaquette.estimate, error } : null };
+  return { findings, plaquette: plaquette?.isFinite ? { ...plaquette.estimate, error } : null, isStuck };
 }

@@ -2,7 +2,7 @@
 import { sum, tabulate } from '../../collections.js';
 import type { FitSummary, Quantity } from '../../statistics/analysis-result.js';
 import type { Correlator } from '../../statistics/correlator.js';
-import { effectiveMasses } from '../../statistics/correlator.js';
+import { effectiveMasses, unfolded } from '../../statistics/correlator.js';
 import type { Fit } from '../../statistics/fit.js';
 import type { Doubt, MassResult, Range, StateFit } from '../../statistics/mass-fit.js';
 import { fitMass, systematicError } from '../../statistics/mass-fit.js';
@@ -126,6 +126,6 @@ export function analyseEnergy(findings: Findings, correlator: Correlator, names:
     fit: found ? fitOf(found) : null,
     scan: scan.map(summaryOf),
   });
-  findings.exported.push({ key: names.correlator.key, kind: 'correlator', values: correlator.values });
+  findings.exported.push({ key: names.correlator.key, kind: 'correlator', values: unfolded(correlator) });
   return found;
 }

@@ -233,6 +233,15 @@ export class Findings {
     });
   }
 
+  /** Whether the means of a list may be shown. If not, the list stands in the summary as not determined. */
+  supportsList(name: Name, values: readonly Fluctuating[]): boolean {
+    const tauInt = values.reduce((most, value) => (value.error > 0 ? Math.max(most, value.gamma().tauInt) : most), 0);
+    if (this.count < TRUSTED_LENGTH * tauInt) this.shortChains.push({ label: name.label, tauInt });
+    const isSupported = this.count >= Math.max(FEWEST_VALUES, SUPPORTED_LENGTH * tauInt);
+    if (!isSupported) this.unsupported(name);
+    return isSupported;
+  }
+
   /** A number's history and its mean. */
   observable(name: Name, values: readonly Float64Array[]): Fluctuating {
     const value = this.plotSeries(name, 'observable', values);

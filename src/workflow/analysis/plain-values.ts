@@ -50,10 +50,20 @@ function analyseLeaves(measured: Measured, labelOf: (name: string) => string): v
   const { findings, first } = measured;
   const own = Object.fromEntries(Object.entries(first).filter(([key]) => !NOT_VALUES.includes(key)));
   const lists = new Map<string, Findings['figures'][number]['curves']>();
-  for (const { name, paths, isList } of leavesOf(own, [], '')) {
+  const leaves = leavesOf(own, [], '');
+  const sameLength = new Map(leaves.map(({ name, paths }) => [name, paths.length]));
+  for (const config of measured.configs.flat())
+    for (const { name, paths } of leavesOf(config, [], ''))
+      if (sameLength.get(name) !== paths.length) sameLength.delete(name);
+  for (const { name, paths, isList } of leaves) {
     const names = { key: name, label: labelOf(name) };
     const values = paths.map((path) => measured.values((config) => numberAt(config, path)));
-    if (!values.flat().every((part) => part.every(Number.isFinite))) {
+    if (isList && !sameLength.has(name)) {
+      findings.unsupported(names, {
+        kind: 'input',
+        message: 'its length differs between configurations; mend the observable',
+      });
+    } else if (!values.flat().every((part) => part.every(Number.isFinite))) {
       findings.unsupported(names, {
         kind: 'input',
         message: 'some configurations have no finite value for it; mend the observable',
@@ -61,6 +71,7 @@ function analyseLeaves(measured: Measured, labelOf: (name: string) => string): v
     } else if (!isList) findings.observable(names, values[0]);
     else {
       const means = values.map((entry) => findings.mean(entry));
+      if (!findings.supportsList(names, means)) continue;
       findings.exported.push({ key: name, kind: 'list', values: means });
       const group = name.replace(/\[\d+\]/g, '');
       lists.set(group, [...(lists.get(group) ?? []), { label: name, style: 'points', ...pointsOf(means) }]);

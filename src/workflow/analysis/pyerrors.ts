@@ -7,6 +7,7 @@ import { basename, resolve } from 'node:path';
 import { formatExtents } from '../../lattice/geometry.js';
 import type { Analysis } from '../../statistics/analysis-result.js';
 import type { Exported, Findings } from './findings.js';
+import { FEWEST_VALUES } from './findings.js';
 import type { LoadedReplica } from './replicas.js';
 import { physicsOf } from './replicas.js';
 
@@ -76,7 +77,9 @@ export function* pyerrorsOf(
     namesOf(replicas),
     all.flatMap((findings) => findings.exported.map((exported) => ({ findings, exported }))),
   ];
-  const finite = structures.filter(({ exported }) => exported.values.every(({ isFinite }) => isFinite));
+  const finite = structures.filter(
+    ({ findings, exported }) => findings.count >= FEWEST_VALUES && exported.values.every(({ isFinite }) => isFinite),
+  );
   for (const [k, { findings, exported }] of finite.entries()) {
     yield k > 0 ? ',\n' : '\n';
     yield* structure(findings, exported, names);

@@ -5,10 +5,10 @@ import { complex } from '../../dense/complex.js';
 import type { ByGamma, GammaName } from '../../dirac/gamma.js';
 import { gammaNames } from '../../dirac/gamma.js';
 import { estimateMean } from '../../statistics/autocorrelation.js';
-import { formatWithError } from '../../statistics/format.js';
+import { formatComplex, formatWithError } from '../../statistics/format.js';
 import type { LevelStatistics, Values } from '../../trace/estimator.js';
 import { evenPart } from '../../trace/loops.js';
-import { rounded, table } from '../text-table.js';
+import { table } from '../text-table.js';
 import type { QuarkContext } from './definition.js';
 import { quarkObservable } from './definition.js';
 import type { EstimatorParameters } from './trace-estimate.js';
@@ -40,12 +40,17 @@ async function measureLoops(context: QuarkContext, own: EstimatorParameters): Pr
   const { dimension, timeExtent } = layout.lattice;
   const names = gammaNames(dimension);
   const slices = (g: number): number[] => tabulate(timeExtent, (t) => g * timeExtent + t);
-  const { values, errors, halves, levels } = await estimateLoops(context, own, {
-    target: slices(names.indexOf(gammaOf(own))),
-    defaultError: DEFAULT_ERROR * Math.sqrt(space.dimension / timeExtent),
-    describe: ({ error }) => `the loops of ${own.gamma} stand at an error of ${rounded(error, 2)} for each slice`,
-  });
   const loopOf = (all: Values, g: number): Complex[] => slices(g).map((k) => complex(all[2 * k], all[2 * k + 1]));
+  const wanted = names.indexOf(gammaOf(own));
+  const { values, errors, halves, levels } = await estimateLoops(context, own, {
+    target: slices(wanted),
+    defaultError: DEFAULT_ERROR * Math.sqrt(space.dimension / timeExtent),
+    describe: (sofar) =>
+      `the loops of ${own.gamma} stand, from t = 0 on, at ` +
+      loopOf(sofar.values, wanted)
+        .map((loop) => formatComplex(loop, sofar.error))
+        .join(', '),
+  });
   return {
     loops: byGamma(names, (_, g) => loopOf(values, g)),
     errors: byGamma(names, (_, g) => loopOf(errors, g)),

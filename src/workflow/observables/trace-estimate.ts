@@ -1,14 +1,14 @@
 /** What `trace` and `loops` share: from the estimator's options to its terms, and their sum to the error asked for. */
-import { lazy } from '../../collections.js';
+import { lazy, sum } from '../../collections.js';
 import type { GammaName } from '../../dirac/gamma.js';
 import { gammaNames } from '../../dirac/gamma.js';
-import { InputError } from '../../errors.js';
+import { InputError, RunError } from '../../errors.js';
 import type { Field } from '../../lattice/field.js';
 import { deflatedTerms, fromEigenpairs, sketchOf } from '../../trace/deflation.js';
 import type { NoiseSettings } from '../../trace/dilution.js';
 import { coarseLevels, CoarseSolveError, costlyDepths, fineLevel } from '../../trace/dirac-levels.js';
 import type { Estimates, TraceTerm } from '../../trace/estimator.js';
-import { TRUSTED_SAMPLES } from '../../trace/estimator.js';
+import { meanSquare, TRUSTED_SAMPLES } from '../../trace/estimator.js';
 import { hoppingExpansion, usefulHops } from '../../trace/hopping-expansion.js';
 import { loopContraction } from '../../trace/loops.js';
 import type { TraceMethod } from '../../trace/methods.js';
@@ -32,6 +32,8 @@ export const DEFINING_ESTIMATOR = [
   ...(['method', 'gamma', 'accuracy', 'error', 'noise', 'dilution', 'probing'] as const),
   ...(['vectors', 'eigenvectors', 'eigenTol', 'skip', 'hops'] as const),
 ];
+
+const SINGLE_ROUNDING = 3e-7;
 
 export const gammaOf = ({ gamma }: EstimatorParameters): GammaName => (gamma === 'gamma5' ? 'g5' : gamma);
 
@@ -105,6 +107,26 @@ async function termsOf(context: QuarkContext, own: EstimatorParameters, whole: b
   return [...(await (eigenTol === undefined ? bySketch() : byEigenvectors(eigenTol))), ...(expansion?.terms ?? [])];
 }
 
+/** The error bar is that of the noise alone, so rounding and the solves must stay below it. */
+function checkRounding(
+  { inverter, warn }: QuarkContext,
+  { method, hops }: EstimatorParameters,
+  { levels, wantedError }: Estimates,
+  target: readonly number[],
+): void {
+  const size = sum(levels.map(({ values }) => Math.sqrt(meanSquare(values, target))));
+  const near = (share: number): number => Number((share * size).toPrecision(1));
+  if ((hops !== 0 || TRACE_METHODS[method].isMultilevel) && SINGLE_ROUNDING * size > wantedError) {
+    throw new RunError(
+      `hops and coarse levels work in single precision, which allows no error below ${near(SINGLE_ROUNDING)} here; ` +
+        'ask for less, lower any --hops, or take --method exact',
+    );
+  }
+  const { tol } = inverter.parameters;
+  if (tol * size > wantedError)
+    warn(`the solves may add ${near(tol)} to the error, which leaves that out; lower --tol`);
+}
+
 /** The one trace of `own.gamma` if `target` is absent, and otherwise all loops, of which those must reach the error. */
 export async function estimateLoops(
   context: QuarkContext,
@@ -114,7 +136,10 @@ export async function estimateLoops(
   const { inverter, warn } = context;
   try {
     const terms = await termsOf(context, own, !wanted.target);
-    return await sampleToGoal(terms, { ...own, target: [0], ...wanted }, inverter.seed.for('trace'), context);
+    const goal = { ...own, target: [0], ...wanted };
+    const estimates = await sampleToGoal(terms, goal, inverter.seed.for('trace'), context);
+    checkRounding(context, own, estimates, goal.target);
+    return estimates;
   } catch (failure) {
     if (!(failure instanceof CoarseSolveError)) throw failure;
     warn(`${failure.message}, so this configuration is estimated on the finest level alone`);

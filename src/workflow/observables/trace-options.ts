@@ -39,6 +39,3 @@ export const ESTIMATOR_OPTIONS = {
   dilution: option(type.several(type.choice(...DILUTIONS)), 'none (default), or any of spin+colour+time'),
   eigenvectors: option(type.choice('inexact', 'exact'), 'deflated: from rough solves (default), or to --eigen-tol'),
 };
-
-/** Of the whole family. */
-export const TRACE_OPTIONS = { ...ESTIMATOR_OPTIONS };
