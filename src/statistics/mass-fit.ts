@@ -188,8 +188,20 @@ function choose(
   return { best: plateau.best, contamination: 0, doubts: isShort ? ['short-plateau'] : [] };
 }
 
-/** The source's own time slice holds contact terms, and is never fitted unless `choice` says so. */
+/** A lone exponential lacks the state that comes round the lattice. Where that spoils every fit, they end before it shows. */
 export function fitMass(correlator: Correlator, choice: FitChoice = {}): MassResult {
+  const whole = fitMassWithin(correlator, choice);
+  const isFree = choice.first === undefined && choice.last === undefined;
+  if (whole.best || correlator.shape !== 'exponential' || !isFree) return whole;
+  for (let last = (whole.scan.at(0)?.range[1] ?? 0) - 1; last > PLATEAU_SLICES; last--) {
+    if (!fitMassWithin(correlator, { ...choice, last }).best) continue;
+    return fitMassWithin(correlator, { ...choice, last: last - 1 });
+  }
+  return whole;
+}
+
+/** The source's own time slice holds contact terms, and is never fitted unless `choice` says so. */
+function fitMassWithin(correlator: Correlator, choice: FitChoice): MassResult {
   const { values } = correlator;
   const start = Math.min(1, choice.first ?? 1);
   // A smeared source may give the first slice another sign than the ground state's.

@@ -50,15 +50,15 @@ it.each([0, 0.04])('mesons with μ = %d give their masses, the PCAC mass and the
 });
 
 it('the nucleon and its partner come from both parities', () => {
-  // With a heavier partner, the nucleon that goes round the lattice would show at this precision.
-  const [light, heavy] = [(t) => Math.exp(-1.2 * t), (t) => -0.5 * Math.exp(-1.25 * t)];
+  // At this precision the nucleon that goes round the lattice shows in its partner's last slices.
+  const [light, heavy] = [(t) => Math.exp(-1.2 * t), (t) => -0.5 * Math.exp(-1.5 * t)];
   const findings = analysed('nucleon', { boundary: 'antiperiodic', momenta: [[0, 0, 0]] }, (noisy) => ({
     nucleon: {
       positive: [slices(noisy, (t) => light(t) - heavy(T - t))],
       negative: [slices(noisy, (t) => heavy(t) - light(T - t))],
     },
   }));
-  expectValues(findings, { nucleonMass: 1.2, nucleonStarMass: 1.25 });
+  expectValues(findings, { nucleonMass: 1.2, nucleonStarMass: 1.5 });
 });
 
 it('Wilson loops give the potential, the string tension and r₀', () => {
