@@ -50,7 +50,7 @@ export async function traceOfInverse(
   controls: Controls = {},
 ): Promise<TraceSummary> {
   const own = checkOptions(OPTIONS, options);
-  if (!Array.isArray(hierarchy) || (hierarchy.length as number) === 0)
+  if (!Array.isArray(hierarchy) || hierarchy.length < 1)
     throw new InputError('there is no level; give a list such as [{ dimension, solve }]');
   const [job, random, { vectors: count = 0, eigenTol: tolerance }] = [
     new Job(own, controls),

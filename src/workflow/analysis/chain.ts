@@ -1,6 +1,7 @@
 /** What the histories of all updates give: the plaquette, the charge of U(1), and the health of the algorithm. */
 import type { Estimate } from '../../statistics/autocorrelation.js';
 import { boltzmannFactor, HmcWatch, runawayShare } from '../chain-summary.js';
+import { rounded } from '../text-table.js';
 import { Findings } from './findings.js';
 import type { LoadedReplica } from './replicas.js';
 import type { Settings } from './settings.js';
@@ -33,7 +34,9 @@ function analyseHmc(findings: Findings, replicas: readonly LoadedReplica[], colu
     });
   findings.plotSeries({ key: 'delta_h', label: 'ΔH' }, 'delta-h', finite);
   const weight = findings.mean(all.map((values) => values.map((deltaH) => boltzmannFactor(deltaH) || 0)));
-  findings.quantity({ key: 'expMinusDeltaH', label: '⟨exp(−ΔH)⟩' }, weight, { note: 'must be 1' });
+  const runaways = runawayShare(weight.deviations.map((deviation) => weight.mean + deviation));
+  const note = runaways ? `must be 1, less up to the ${rounded(100 * runaways, 2)} % that ran away` : 'must be 1';
+  findings.quantity({ key: 'expMinusDeltaH', label: '⟨exp(−ΔH)⟩' }, weight, { note });
 
   const watch = new HmcWatch(Infinity, (message) => findings.warn('HMC', { kind: 'hmc', message }));
   watch.judge(
@@ -41,7 +44,7 @@ function analyseHmc(findings: Findings, replicas: readonly LoadedReplica[], colu
       acceptance,
       steps: column('steps')?.[0].at(-1) ?? null,
       expMinusDeltaH: weight.estimate,
-      runaways: runawayShare(weight.deviations.map((deviation) => weight.mean + deviation)),
+      runaways,
     },
     findings.count,
   );
