@@ -109,7 +109,7 @@ export const dynamicalChecks: Check[] = [
   ),
   ...IMPROVED.flatMap(([size, options, expected]) =>
     (['heatbath', 'metropolis', 'hmc'] as const).map((update) => {
-      const updates = (size === 4 ? 4000 : 500) * (update === 'heatbath' || (update === 'hmc' && size === 4) ? 1 : 3);
+      const updates = (size === 4 ? 4000 : 500) * { heatbath: 1, metropolis: 3, hmc: size === 4 ? 1 : 6 }[update];
       const chain = { ...options, update, lattice: [size, size, size, size] };
       return check(`improved su3 ${size}^4 ${options.action} ${update}`, updates, chain, expected);
     }),
