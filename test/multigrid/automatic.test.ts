@@ -9,7 +9,7 @@ import { fermionParameters, inverterOn } from '../../src/workflow/inverter.js';
 import { native } from '../support/backends.js';
 import { expectClose } from '../support/fields.js';
 import { range } from '../support/plain-algebra.js';
-import { ifThorough } from '../support/thorough.js';
+import { ifThorough, isThorough } from '../support/thorough.js';
 
 const seed = Seed.of('automatic');
 
@@ -57,7 +57,7 @@ it.each([[[8, 8, 4, 12]], [[10, 6]], [[64, 64]], ...ifThorough([[6, 6, 6, 6]], [
     };
     fc.assert(fc.property(fc.noBias(cases), agrees), {
       seed: 1,
-      numRuns: extents.length === 4 ? 8 : 25,
+      numRuns: (extents.length === 4 ? 4 : 12) * (isThorough ? 2 : 1),
       endOnFailure: true,
     });
   },
@@ -84,7 +84,7 @@ describe('auto', () => {
     expect(warnings[0]).toMatch(/^multigrid .* changes to multigrid with a longer set-up/);
   });
 
-  it('goes straight to CG where multigrid gains nothing', () => {
+  it.runIf(isThorough)('goes straight to CG where multigrid gains nothing', () => {
     const { status, warnings } = solveOn(u, { mass: -0.6 });
     expect(status).toBe('converged');
     expect(warnings).toEqual([expect.stringMatching(/^multigrid .* after [2-4]0 iterations, .* changes to CG/)]);

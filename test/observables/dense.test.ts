@@ -65,7 +65,7 @@ describe.each([su3, u1])('on $name', ({ path, logAbsDeterminant, pion, traces })
   });
 });
 
-describe.each([u1, untwisted, ...ifThorough(su3)])('the loops on $name', ({ path, fermion, loops }) => {
+describe.each([su3, u1, untwisted])('the loops on $name', ({ path, fermion, loops }) => {
   const estimate = (more) => measure('loops', path, { ...rough, ...fermion, ...more });
 
   it('are exact with one solve for each unknown', async () => {
@@ -73,17 +73,15 @@ describe.each([u1, untwisted, ...ifThorough(su3)])('the loops on $name', ({ path
     expect(worstMiss(missesOf(found, loops), 1e-10)).toBeLessThan(1);
   });
 
-  it.each(estimatorsFor(fermion))('by %s agree for every Γ and time', async (_, own) => {
-    const misses = missesOf(await estimate({ ...own, error: 0.2 }), loops);
-    expect(worstMiss(misses, 1e-3)).toBeLessThan(5);
-    const errors = misses.filter(({ name }) => name === 'g5').map(({ error }) => error);
-    expect(Math.SQRT2 * rootMeanSquare(errors)).toBeLessThanOrEqual(0.2);
-  });
-});
-
-it('the SU(3) loops of the default method agree for every Γ and time', async () => {
-  const found = await measure('loops', su3.path, { ...rough, error: 0.2 });
-  expect(worstMiss(missesOf(found, su3.loops), 1e-3)).toBeLessThan(5);
+  it.each(path !== su3.path || isThorough ? estimatorsFor(fermion) : [['hutchinson', { method: 'hutchinson' }]])(
+    'by %s agree for every Γ and time',
+    async (_, own) => {
+      const misses = missesOf(await estimate({ ...own, error: 0.2 }), loops);
+      expect(worstMiss(misses, 1e-3)).toBeLessThan(5);
+      const errors = misses.filter(({ name }) => name === 'g5').map(({ error }) => error);
+      expect(Math.SQRT2 * rootMeanSquare(errors)).toBeLessThanOrEqual(0.2);
+    },
+  );
 });
 
 it.each([...ifThorough(['hutchinson', 'identity']), ['mlmc', 'gamma5']])(

@@ -9,6 +9,7 @@ import { findTransient } from '../../src/statistics/thermalisation.js';
 import { ERROR_METHODS, massCoverage, meanCoverage } from '../support/coverage.js';
 import { range } from '../support/plain-algebra.js';
 import { chainWith, correlatorsWith, normalSource } from '../support/synthetic.js';
+import { isThorough } from '../support/thorough.js';
 
 const TWO_STATES = [
   [0.4, 2],
@@ -16,9 +17,12 @@ const TWO_STATES = [
 ];
 
 describe('errors', () => {
-  it.each(ERROR_METHODS)('by %s cover the truth 68 ± 5 times in 100', (method) => {
-    expect(Math.abs(meanCoverage(method, 2, 3000) - 0.68)).toBeLessThan(0.05);
-  });
+  it.each(ERROR_METHODS.filter((method) => isThorough || method !== 'bootstrap'))(
+    'by %s cover the truth 68 ± 5 times in 100',
+    (method) => {
+      expect(Math.abs(meanCoverage(method, 2, 3000) - 0.68)).toBeLessThan(0.05);
+    },
+  );
 
   it('keep the correlations between their inputs', () => {
     const x = Fluctuating.of(chainWith(2, 500, normalSource('shared')).map((value) => 5 + value));

@@ -10,7 +10,7 @@ import { readRunFile } from '../../src/workflow/run-file.js';
 import { massesCancel } from '../../src/workflow/sea.js';
 import { collectWarnings, contentsOf, jsonOf, ONE_THREAD, refusal, ROOT, scratch } from '../support/cli.js';
 import { range } from '../support/plain-algebra.js';
-import { isThorough } from '../support/thorough.js';
+import { ifThorough, isThorough } from '../support/thorough.js';
 
 const file = scratch();
 const SMALL = { lattice: [8, 8], beta: 2, thermalize: 20, every: 2, count: 2, windingStages: 2, ...ONE_THREAD };
@@ -19,7 +19,10 @@ const quietly = { onWarning() {} };
 const rowsOf = (out, updates) => new History(join(out, 'history.csv')).rows(updates);
 
 it.each([
-  ['2+1 flavours', { flavours: [2, 1], strangeMass: 0.3, csw: 1, hasenbusch: 0.5, reversibilityEvery: 5 }],
+  [
+    '2+1 flavours',
+    { flavours: [2, 1], strangeMass: 0.3, csw: 1, hasenbusch: 0.5, reversibilityEvery: 5, thermalize: 8 },
+  ],
   ['multigrid', { solver: 'multigrid', mu: 0.1, csw: 1, windings: 0, thermalize: 4 }],
 ])('a run with %s that is stopped after every update, in its tuning too, gives the same bytes', async (name, more) => {
   const [whole, out] = [await generate({ ...SEA, ...more, out: file(name) }, quietly), file(`${name} in pieces`)];
@@ -48,10 +51,10 @@ it('a setting that is changed in run.yaml itself is recorded', async () => {
 });
 
 it.each([
-  [
+  ...ifThorough([
     'the near-zero modes on the way of a winding',
     { lattice: [12, 12], beta: 4, kappa: 0.26, thermalize: 30, windingStages: 8 },
-  ],
+  ]),
   ['a range that one pole would cover', { mass: 10, rationalRange: [11.6, 12.4], steps: 2 }],
 ])('a single flavour is not stopped by %s', async (name, own) => {
   expect((await generate({ ...SMALL, flavours: 1, ...own, out: file(name) }, quietly)).complete).toBe(true);

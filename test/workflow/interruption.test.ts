@@ -20,8 +20,9 @@ const entriesIn = (out) => (existsSync(out) ? readdirSync(out, { recursive: true
 
 /** Starts the job, and waits until its folder has this many entries. So the moment does not depend on the machine's speed. */
 async function startedUpTo(out, entries, ...flags) {
-  const job = start(['run', runFile, '--out', out, ...flags]);
-  while (job.child.exitCode === null && entriesIn(out) < entries) await sleep(existsSync(out) ? 2 : 10);
+  const [before, job] = [entriesIn(out), start(['run', runFile, '--out', out, ...flags])];
+  for (let now = before; job.child.exitCode === null && now < entries; now = entriesIn(out))
+    await sleep(now === before ? 15 : 3);
   return job;
 }
 
