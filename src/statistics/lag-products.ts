@@ -3,7 +3,7 @@
  * padded to 2L and transformed to X_k; then S(t < L) is the inverse transform of Σ_k X̄_k(j) [X_k(j) + (−1)^j X_(k+1)(j)].
  */
 
-const DIRECT_LAGS = 16;
+const [DIRECT_LAGS, LAGS_PER_PASS] = [96, 6];
 /** Below so many products, a transform saves nothing. */
 const DIRECT_PRODUCTS = 2e5;
 const FIRST_BLOCK = 1024;
@@ -62,19 +62,38 @@ function byTransform(x: Float64Array, block: number): Float64Array {
   return totalRe.subarray(0, block).map((value) => value / size);
 }
 
-function directly(x: Float64Array, t: number): number {
-  let total = 0;
-  for (let i = t; i < x.length; i++) total += x[i] * x[i - t];
-  return total;
+/** S(t) to S(t + 5). One sum alone would wait for each addition, and for memory. */
+function directly(x: Float64Array, t: number): number[] {
+  // prettier-ignore
+  let s0 = 0, s1 = 0, s2 = 0, s3 = 0, s4 = 0, s5 = 0, x1 = 0, x2 = 0, x3 = 0, x4 = 0, x5 = 0;
+  for (let i = t; i < x.length; i++) {
+    const own = x[i];
+    const x0 = x[i - t];
+    s0 += own * x0;
+    s1 += own * x1;
+    s2 += own * x2;
+    s3 += own * x3;
+    s4 += own * x4;
+    s5 += own * x5;
+    x5 = x4;
+    x4 = x3;
+    x3 = x2;
+    x2 = x1;
+    x1 = x0;
+  }
+  return [s0, s1, s2, s3, s4, s5];
 }
 
 /** S as a function of the lag, which computes no more than is asked of it. */
 export function lagProducts(x: Float64Array): (t: number) => number {
-  const direct: number[] = [];
+  const direct: number[][] = [];
   let transformed: Float64Array = new Float64Array(0);
   return (t) => {
     if (t >= x.length) return 0;
-    if (t < DIRECT_LAGS || t * x.length < DIRECT_PRODUCTS) return (direct[t] ??= directly(x, t));
+    if (t < DIRECT_LAGS || t * x.length < DIRECT_PRODUCTS) {
+      const pass = Math.floor(t / LAGS_PER_PASS);
+      return (direct[pass] ??= directly(x, pass * LAGS_PER_PASS))[t % LAGS_PER_PASS];
+    }
     if (t >= transformed.length) {
       const lags = Math.min(x.length, Math.max(FIRST_BLOCK, 16 * t));
       transformed = byTransform(x, 2 ** Math.ceil(Math.log2(lags)));
