@@ -23,8 +23,9 @@ import type { Backend } from '../kernel/backend.js';
 import { cholesky } from '../sparse/cholesky.js';
 import { denseProduct } from '../sparse/dense-product.js';
 import type { Matrix } from '../sparse/matrix.js';
-import { diagonalOf, forEachEntry, squaredColumnNorms, storedEntries, toDense, toSparse } from '../sparse/matrix.js';
+import { diagonalOf, forEachEntry, storedEntries, toDense, toSparse } from '../sparse/matrix.js';
 import { requireMemory } from '../sparse/memory.js';
+import { squaredColumnNorms } from '../sparse/products.js';
 import { largestEntry, requireFinite } from './inputs.js';
 import { isHermitian } from './probes.js';
 import type { Operator } from './system.js';
@@ -125,8 +126,8 @@ function metricFactor(backend: Backend, g: Matrix, a: Matrix): Factor {
   };
 }
 
-function columnScaling(a: Matrix): Factor {
-  return diagonalFactor(squaredColumnNorms(a).map((x) => (x > 0 ? x ** -0.5 : 1)));
+function columnScaling(backend: Backend, a: Matrix): Factor {
+  return diagonalFactor(squaredColumnNorms(backend, a).map((x) => (x > 0 ? x ** -0.5 : 1)));
 }
 
 function extendedTo(length: number, v: Vector): Vector {
@@ -197,7 +198,7 @@ export function poseProblem(backend: Backend, terms: Terms): Problem {
     );
     if (damping > 0) a = damped(a, damping / unit);
     if (metric?.on === 'unknowns') right = metricFactor(backend, metric.g, a);
-    else if (terms.scaleColumns) right = columnScaling(a);
+    else if (terms.scaleColumns) right = columnScaling(backend, a);
     unscaled = System.of(backend, a);
     system = right ? System.of(backend, right.onRight(a)) : unscaled;
   }

@@ -9,8 +9,8 @@ import { copy, norm2 } from '../krylov/space.js';
 import { countWork } from '../krylov/work.js';
 import { Seed } from '../random/seed.js';
 import type { Matrix } from '../sparse/matrix.js';
-import { adjoint, squaredColumnNorms } from '../sparse/matrix.js';
-import { productFlops, productWith } from '../sparse/products.js';
+import { adjoint } from '../sparse/matrix.js';
+import { productFlops, productWith, squaredColumnNorms } from '../sparse/products.js';
 import type { RoundTrip } from '../sparse/round-trip.js';
 import { roundTripWith } from '../sparse/round-trip.js';
 import { addBlockAdjoint, allRows } from '../sparse/row-blocks.js';
@@ -109,7 +109,7 @@ export class System {
   /** Its rows are the conjugated columns of A. */
   readonly adjoint = lazy(() => adjoint(this.matrix));
 
-  readonly squaredColumnNorms = lazy(() => squaredColumnNorms(this.matrix));
+  readonly squaredColumnNorms = lazy(() => squaredColumnNorms(this.backend, this.matrix));
 
   /** A lower bound on ‖A‖₂. Convergence is judged with it, so a poor bound errs on the strict side. */
   get norm(): number {

@@ -1,14 +1,6 @@
 /** Sparse matrices in compressed rows, and what they have in common with dense ones. All are plain data. */
 import type { DenseMatrix, Vector } from '../dense/arrays.js';
-import {
-  conjugateInPlace,
-  denseTranspose,
-  isComplex,
-  mapParts,
-  partsOf,
-  zeroMatrix,
-  zeroVector,
-} from '../dense/arrays.js';
+import { conjugateInPlace, denseTranspose, isComplex, mapParts, zeroMatrix, zeroVector } from '../dense/arrays.js';
 import { InputError } from '../errors.js';
 
 /** Row i holds the entries rowStart[i] ≤ k < rowStart[i + 1]. No column occurs twice in a row. */
@@ -158,16 +150,6 @@ export function forEachEntry(a: Matrix, visit: (i: number, j: number, k: number)
     if (a.kind === 'dense') for (let j = 0; j < a.columns; j++) visit(i, j, i * a.columns + j);
     else for (let k = a.rowStart[i]; k < a.rowStart[i + 1]; k++) visit(i, a.columnIndex[k], k);
   }
-}
-
-export function squaredColumnNorms(a: Matrix): Float64Array {
-  const [norms2, count, { columns }] = [new Float64Array(a.columns), storedEntries(a), a];
-  const index = a.kind === 'sparse' ? a.columnIndex : undefined;
-  for (const part of partsOf(a)) {
-    if (index) for (let k = 0; k < count; k++) norms2[index[k]] += part[k] * part[k];
-    else for (let k = 0; k < count;) for (let j = 0; j < columns; j++, k++) norms2[j] += part[k] * part[k];
-  }
-  return norms2;
 }
 
 export function diagonalOf(a: Matrix): Vector {

@@ -3,8 +3,10 @@ import { lazy, memoize } from '../collections.js';
 import type { Vector } from '../dense/arrays.js';
 import { isComplex } from '../dense/arrays.js';
 import type { Backend } from '../kernel/backend.js';
+import { Cx } from '../kernel/complex.js';
+import { loop } from '../kernel/control.js';
 import { kernel } from '../kernel/kernel.js';
-import { real, reals } from '../kernel/parameters.js';
+import { int, real, reals } from '../kernel/parameters.js';
 import type { OperatorWithAdjoint } from '../krylov/space.js';
 import { countWork } from '../krylov/work.js';
 import type { Matrix } from './matrix.js';
@@ -66,6 +68,24 @@ const normsKernel = memoize((backend: Backend, storage: Storage) =>
     out.plus(i).storeFirstLane(a.norm2(i)),
   ),
 );
+
+const columnNormsKernel = memoize((backend: Backend, storage: Storage) =>
+  kernel(
+    'column_norms',
+    targetFor(backend, storage.kind),
+    { a: rowsOf(storage), rows: int, out: entries(false) },
+    (_, { a, rows, out }) =>
+      loop(0, rows, (i) =>
+        a.visit(i, (entry, column) => out.write(column, out.read(column).add(new Cx(entry.abs2())))),
+      ),
+  ),
+);
+
+export function squaredColumnNorms(backend: Backend, a: Matrix): Float64Array {
+  const out = { re: new Float64Array(a.columns) };
+  columnNormsKernel(backend, storageOf(a))(1, { a, rows: a.rows, out });
+  return out.re;
+}
 
 /** ‖a_i‖² of each row. */
 export function squaredRowNorms(backend: Backend, a: Matrix): Float64Array {
