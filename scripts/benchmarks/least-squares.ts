@@ -23,7 +23,7 @@ interface Problem {
   readonly b: { re: Float64Array };
 }
 
-const PROGRAM = join(import.meta.dirname, '../../dist/cli/main.js');
+const PROGRAM = join(import.meta.dirname, '../../dist/quarkgrid.js');
 const uniform = seedrandom.xor4096('benchmarks').double;
 const normal = (): number => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform());
 

@@ -36,7 +36,7 @@ export function figuresOf<T = Figures>(program: string, args: unknown[]): T {
 }
 
 export function quarkgrid<T = Figures>(line: string, ...operands: string[]): T {
-  const program = join(import.meta.dirname, '../../dist/cli/main.js');
+  const program = join(import.meta.dirname, '../../dist/quarkgrid.js');
   return figuresOf<T>(process.execPath, [program, ...line.split(' '), ...operands, '--json']);
 }
 

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { afterAll, expect } from 'vitest';
 
 export const ROOT = join(import.meta.dirname, '../..');
-export const PROGRAM = join(ROOT, 'dist/cli/main.js');
+export const PROGRAM = join(ROOT, 'dist/quarkgrid.js');
 
 /** Test files run side by side, one to a core. */
 export const ONE_THREAD = { threads: 1 };
