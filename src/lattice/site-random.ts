@@ -54,15 +54,17 @@ const DISTRIBUTIONS = {
 
 export type Distribution = keyof typeof DISTRIBUTIONS;
 
+const NOISE_SIGNATURE = { out: fieldOrigin, pairs: int, period: int, random: siteRandom };
+
 const noiseKernel = memoize((layout: Layout, distribution: Distribution) =>
-  siteKernel('noise', layout, { out: fieldOrigin, pairs: int, random: siteRandom }, (x, { out, pairs, random }) => {
+  siteKernel('noise', layout, NOISE_SIGNATURE, (x, { out, pairs, period, random }) => {
     const entries = new Records(out.plusVectors(x.cell.mul(pairs), 2), Cx.zero);
-    loop(0, pairs, (k) => entries.set(k, DISTRIBUTIONS[distribution](random(x, k))));
+    loop(0, pairs, (k) => entries.set(k, DISTRIBUTIONS[distribution](random(x, k.mod(period)))));
   }),
 );
 
-/** The field must have an even number of components. */
-export function fillNoise(out: Field, distribution: Distribution, seed: Seed): Field {
-  noiseKernel(out.layout, distribution)(out.region, { out, pairs: out.components / 2, random: seed });
+/** The field must have an even number of components. A site's complex entries repeat with the `period`. */
+export function fillNoise(out: Field, distribution: Distribution, seed: Seed, period = out.components / 2): Field {
+  noiseKernel(out.layout, distribution)(out.region, { out, pairs: out.components / 2, period, random: seed });
   return out;
 }

@@ -112,3 +112,12 @@ export function spinorDilutions(layout: Layout, settings: NoiseSettings): Diluti
   const shape = { spins: layout.lattice.dimension, colours: groupOf(layout).colours, entryOf: (c: number) => c >> 1 };
   return latticeDilutions(layout, shape, settings);
 }
+
+/**
+ * Spin dilution with one noise ζ for all spins. A sample is then ζ† tr_spin(Γ X) ζ, from which all that the spin trace
+ * removes has gone exactly. For γ₅ that is most of a short path, and for Γ = 1 nothing.
+ */
+export function spinExplicit(layout: Layout, settings: NoiseSettings): Dilution<Field> {
+  const [diluted] = spinorDilutions(layout, { ...settings, dilution: [...settings.dilution, 'spin'] });
+  return { ...diluted, fillNoise: (out, seed) => void fillNoise(out, settings.noise, seed, groupOf(layout).colours) };
+}

@@ -8,18 +8,20 @@
 import type { WilsonOperator } from '../dirac/wilson.js';
 import { copy, norm2 } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
+import type { Layout } from '../lattice/layout.js';
 import { fillNoise } from '../lattice/site-random.js';
 import { transfer } from '../lattice/transfer.js';
 import type { Seed } from '../random/seed.js';
 import type { NoiseSettings } from './dilution.js';
-import { spinorDilutions } from './dilution.js';
+import { spinExplicit, spinorDilutions } from './dilution.js';
 import type { TraceTerm, Values } from './estimator.js';
-import type { Contract } from './sampling.js';
+import type { Contract, Dilution } from './sampling.js';
 import { addValues, pieceByPiece, sampledTerm } from './sampling.js';
 
 /** The values of j at which a new term begins. Short terms are cheap, and so take more samples. */
 const STAGES = [1, 5, 17, 65];
-const MOST_STEPS = 64;
+/** By dimension. Beyond these, the hops cost as much as they save. */
+const MOST_STEPS: Record<number, number> = { 2: 64, 4: 8 };
 /** Of the noise's squared norm: with less left, more hops gain nothing. */
 const DAMPED = 1e-4;
 
@@ -28,11 +30,12 @@ function hop(d: WilsonOperator, x: Field, work: Field): void {
   d.applyInverseSiteTerm([x], [work]);
 }
 
-/** 2J. J is at most the shortest extent, beyond which the hops cost as much as they save, and stops where they no longer damp. */
+/** 2J. J is at most the shortest extent, and stops where the hops no longer damp. */
 export function usefulHops(d: WilsonOperator, seed: Seed): number {
   const { space } = d;
   const [x, work] = [fillNoise(space.create(), 'z4', seed), space.create()];
-  const most = Math.min(MOST_STEPS, ...d.layout.lattice.extents);
+  const { dimension, extents } = d.layout.lattice;
+  const most = Math.min(MOST_STEPS[dimension], ...extents);
   let [steps, left] = [0, 1];
   for (; steps < most && left > DAMPED; steps++) {
     hop(d, x, work);
@@ -42,6 +45,14 @@ export function usefulHops(d: WilsonOperator, seed: Seed): number {
     left = next;
   }
   return 2 * steps;
+}
+
+/** An even number of hops joins no two parities, so two colours gain nothing. An explicit spin trace is tried instead. */
+function dilutionsOfHops(layout: Layout, noise: NoiseSettings): Dilution<Field>[] {
+  const all = spinorDilutions(layout, noise);
+  return noise.probing === 'auto' && noise.dilution.length === 0
+    ? [all[0], spinExplicit(layout, noise), ...all.slice(2)]
+    : all;
 }
 
 export interface HoppingExpansion {
@@ -76,7 +87,7 @@ export function hoppingExpansion(
       return values.reduce(addValues);
     };
 
-  const termOf = (name: string, dilutions: ReturnType<typeof spinorDilutions>, from: number, to: number): TraceTerm =>
+  const termOf = (name: string, dilutions: Dilution<Field>[], from: number, to: number): TraceTerm =>
     sampledTerm(
       name,
       { space, batch: 1, dilutions },
@@ -85,7 +96,7 @@ export function hoppingExpansion(
     );
   // A⁻¹ joins no two sites, so spin and colour dilution sum it exactly.
   const [local] = spinorDilutions(layout, { noise: 'z4', dilution: ['spin', 'colour'], probing: 1 });
-  const diluted = spinorDilutions(layout, noise).map(pieceByPiece);
+  const diluted = dilutionsOfHops(layout, noise).map(pieceByPiece);
   const stages = STAGES.filter((from) => from < steps).map((from, k) => {
     const to = Math.min(steps, STAGES.at(k + 1) ?? Infinity);
     return termOf(`hops ${2 * from}-${2 * to - 2}`, diluted, from, to);

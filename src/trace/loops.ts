@@ -52,10 +52,11 @@ export function loopContraction(layout: Layout, { mu, oneEnd, whole }: LoopChoic
     countWork(4 * (dimension + 1) * right.data.length * (square ? 2 : 1));
     const values = new Float64Array(whole ? 2 : 2 * names.length * timeExtent);
     for (const { g, even } of chosen) {
+      const [evenAt, oddAt] = [(2 * g + even) * timeExtent, (2 * g + 1 - even) * timeExtent];
       for (let t = 0; t < timeExtent; t++) {
-        const [at, out] = [(part: number) => (2 * g + part) * timeExtent + t, whole ? 0 : 2 * (g * timeExtent + t)];
-        values[out + even] += plain[at(even)];
-        if (mu !== 0) values[out + 1 - even] += square ? (even ? mu : -mu) * square[at(even)] : plain[at(1 - even)];
+        const out = whole ? 0 : 2 * (g * timeExtent + t);
+        values[out + even] += plain[evenAt + t];
+        if (mu !== 0) values[out + 1 - even] += square ? (even ? mu : -mu) * square[evenAt + t] : plain[oddAt + t];
       }
     }
     return values;
