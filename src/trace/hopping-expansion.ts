@@ -20,8 +20,8 @@ import { addValues, pieceByPiece, sampledTerm } from './sampling.js';
 
 /** The values of j at which a new term begins. Short terms are cheap, and so take more samples. */
 const STAGES = [1, 5, 17, 65];
-/** By dimension. Beyond these, the hops cost as much as they save. */
-const MOST_STEPS: Record<number, number> = { 2: 64, 4: 8 };
+/** Longer chains carry mostly low modes, which a coarse level takes more cheaply. */
+const MOST_STEPS = 8;
 /** Of the noise's squared norm: with less left, more hops gain nothing. */
 const DAMPED = 1e-4;
 
@@ -34,8 +34,7 @@ function hop(d: WilsonOperator, x: Field, work: Field): void {
 export function usefulHops(d: WilsonOperator, seed: Seed): number {
   const { space } = d;
   const [x, work] = [fillNoise(space.create(), 'z4', seed), space.create()];
-  const { dimension, extents } = d.layout.lattice;
-  const most = Math.min(MOST_STEPS[dimension], ...extents);
+  const most = Math.min(MOST_STEPS, ...d.layout.lattice.extents);
   let [steps, left] = [0, 1];
   for (; steps < most && left > DAMPED; steps++) {
     hop(d, x, work);
