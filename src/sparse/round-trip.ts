@@ -8,7 +8,7 @@ import { isComplex, segment } from '../dense/arrays.js';
 import { ONE } from '../dense/complex.js';
 import type { Backend } from '../kernel/backend.js';
 import { Cx } from '../kernel/complex.js';
-import { loop, variable, when } from '../kernel/control.js';
+import { loop, variable } from '../kernel/control.js';
 import { kernel } from '../kernel/kernel.js';
 import { int, ints, real } from '../kernel/parameters.js';
 import type { Int, IntLike } from '../kernel/values.js';
@@ -30,7 +30,7 @@ const MIN_BAND_ENTRIES = 100_000;
 /** A band's copy of s must be cheap beside its entries, and copies must not share a cache line. */
 const [ENTRIES_PER_COLUMN, PADDING] = [4, 16];
 /** Where x and s outgrow the cache, a band keeps x_j beside s_j, so that an entry of A misses once and not twice. */
-const PAIRED = { columns: 2 ** 15, entriesPerColumn: 16, rowsAhead: 2 };
+const PAIRED = { columns: 2 ** 15, entriesPerColumn: 16 };
 
 type Trip = Record<'u' | 's' | 'x' | 'y', Entries> & Record<'alpha' | 'beta', Real>;
 
@@ -41,12 +41,12 @@ export function roundTripOver(
   end: Int,
   columns: Int,
   { u, s, x, alpha, y, beta }: Trip,
-  fetchAhead?: (i: Int) => void,
+  fetchesAhead = false,
 ): Real {
   along(columns, (place) => s.write(place, Cx.zero));
   const norm2 = variable(Real.of(0));
   loop(first, end, (i) => {
-    fetchAhead?.(i);
+    if (fetchesAhead) a.fetchAhead(i);
     a.holding(i, (row) => {
       const entry = row.times(i, x).scale(alpha).add(y.at(i).scale(beta));
       u.set(i, entry);
@@ -69,11 +69,7 @@ const roundTripKernel = memoize((backend: Backend, storage: Storage, isPaired: b
       const own = copies.plus(band.mul(stride));
       const [x, s] = isPaired ? own.alternating() : [trip.x, own];
       if (isPaired) loop(0, columns, (j) => x.set(j, trip.x.at(j)));
-      const norm2 = roundTripOver(a, first, end, columns, { ...trip, x, s }, (i) => {
-        a.fetchAhead(i);
-        const later = i.add(PAIRED.rowsAhead);
-        if (isPaired) when(later.lessThan(end), () => a.visit(later, (_, { index }) => x.prefetch(index)));
-      });
+      const norm2 = roundTripOver(a, first, end, columns, { ...trip, x, s }, true);
       if (isPaired) loop(0, columns, (j) => own.set(j, s.at(j)));
       return once(norm2);
     },

@@ -45,8 +45,9 @@ export class Entries {
     return [0, 1].map((first) => new Entries(this.re.plus(first), this.im?.plus(first), 2));
   }
 
-  prefetch(index: IntLike = 0): void {
-    for (const start of [this.re, this.im]) start?.plus(Int.of(index).mul(this.step)).prefetch();
+  prefetch(): void {
+    this.re.prefetch();
+    this.im?.prefetch();
   }
 
   at(index: IntLike): Cx {
