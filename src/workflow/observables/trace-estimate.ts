@@ -93,18 +93,19 @@ async function termsOf(context: QuarkContext, own: EstimatorParameters, whole: b
   const skipped = skippedDepths(own.skip, coarse.length + 1) ?? costlyDepths([fine, ...coarse]);
   const levels = skipping([suited(fine), ...coarse.map(suited)], skipped);
 
-  const byEigenvectors = async (tolerance: number): Promise<TraceTerm[]> => {
+  const hopTerms = expansion?.terms ?? [];
+  if (eigenTol !== undefined) {
     const modes =
-      vectors > 0 ? fromEigenpairs(fine, await diracLowModes(context, vectors, tolerance), parameters.mu) : undefined;
-    return multilevelTerms([levels[0]], contract, modes);
-  };
-  const bySketch = async (): Promise<TraceTerm[]> => {
-    const sketch = await sketchOf(levels, vectors, seed.for('sketch'), progress);
-    // Next to a near-zero mode only the first coarse level is faithful enough to pay.
-    const isUnfaithful = sketch.outliers > 0 && own.skip === undefined && skipped.includes(1);
-    return isUnfaithful ? byEigenvectors(EIGEN_TOLERANCE.inexact) : deflatedTerms(levels, contract, sketch, progress);
-  };
-  return [...(await (eigenTol === undefined ? bySketch() : byEigenvectors(eigenTol))), ...(expansion?.terms ?? [])];
+      vectors > 0 ? fromEigenpairs(fine, await diracLowModes(context, vectors, eigenTol), parameters.mu) : undefined;
+    return [...multilevelTerms([levels[0]], contract, modes), ...hopTerms];
+  }
+  const sketch = await sketchOf(levels, vectors, seed.for('sketch'), progress);
+  // Next to a near-zero mode only the first coarse level is faithful enough to pay, and without one the hops do not.
+  if (sketch.outliers > 0 && own.skip === undefined && skipped.includes(1)) {
+    const deflated = { ...own, eigenTol: EIGEN_TOLERANCE.inexact, hops: own.hops === 'auto' ? 0 : own.hops };
+    return termsOf(context, deflated, whole);
+  }
+  return [...(await deflatedTerms(levels, contract, sketch, progress)), ...hopTerms];
 }
 
 /** The error bar is that of the noise alone, so rounding and the solves must stay below it. */
