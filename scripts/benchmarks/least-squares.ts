@@ -16,14 +16,13 @@ import { scipyPython } from '../../test/support/scipy.js';
 import { sharedProblem, withoutMatrices } from '../../test/support/shared-matrices.js';
 import { filled, median, withSolution } from '../validation/least-squares-support.js';
 import type { Figures } from './rounds.js';
-import { figuresOf, quarkgrid, report } from './rounds.js';
+import { figuresOf, PROGRAM, quarkgrid, report } from './rounds.js';
 
 interface Problem {
   readonly a: Matrix;
   readonly b: { re: Float64Array };
 }
 
-const PROGRAM = join(import.meta.dirname, '../../dist/quarkgrid.js');
 const uniform = seedrandom.xor4096('benchmarks').double;
 const normal = (): number => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform());
 

@@ -35,9 +35,10 @@ export function figuresOf<T = Figures>(program: string, args: unknown[]): T {
   return JSON.parse(output.split('\n').findLast((line) => line.startsWith('{')) ?? '') as T;
 }
 
+export const PROGRAM = join(import.meta.dirname, '../../dist/quarkgrid.js');
+
 export function quarkgrid<T = Figures>(line: string, ...operands: string[]): T {
-  const program = join(import.meta.dirname, '../../dist/quarkgrid.js');
-  return figuresOf<T>(process.execPath, [program, ...line.split(' '), ...operands, '--json']);
+  return figuresOf<T>(process.execPath, [PROGRAM, ...line.split(' '), ...operands, '--json']);
 }
 
 export function report(title: string, defaultRounds: number, round: () => Figures): void {
