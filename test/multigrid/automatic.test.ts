@@ -57,7 +57,7 @@ it.each([[[8, 8, 4, 12]], [[10, 6]], [[64, 64]], ...ifThorough([[6, 6, 6, 6]], [
     };
     fc.assert(fc.property(fc.noBias(cases), agrees), {
       seed: 1,
-      numRuns: (extents.length === 4 ? 4 : 12) * (isThorough ? 2 : 1),
+      numRuns: Math.floor((extents.length === 4 ? 8 : 25) / (isThorough ? 1 : 2)),
       endOnFailure: true,
     });
   },

@@ -4,7 +4,7 @@ import { WilsonOperator } from '../../src/dirac/wilson.js';
 import { Seed } from '../../src/random/seed.js';
 import { hoppingExpansion } from '../../src/trace/hopping-expansion.js';
 import { loopContraction } from '../../src/trace/loops.js';
-import { BACKENDS } from '../support/backends.js';
+import { native } from '../support/backends.js';
 import { gaugeOn } from '../support/fields.js';
 import { mean } from '../support/markov-chain.js';
 import { range, total } from '../support/plain-algebra.js';
@@ -13,7 +13,7 @@ import { randomGauge } from '../support/plain-gauge.js';
 const [SAMPLES, MU, extents] = [400, 0.1, [4, 4, 4, 4]];
 
 it('an explicit spin trace has the exact sum as its mean, and under half the variance for γ₅ at equal cost', async () => {
-  const u = gaugeOn(BACKENDS[0], randomGauge(extents, 0.2));
+  const u = gaugeOn(native, randomGauge(extents, 0.2));
   const double = WilsonOperator.on(u, { mass: -0.1, csw: 1, mu: MU, boundary: 'antiperiodic' });
   const d = double.in(u.layout.lattice.layout({ precision: 'single' }));
   const contract = loopContraction(d.layout, { mu: MU, oneEnd: false });
