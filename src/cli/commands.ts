@@ -28,6 +28,8 @@ export interface Command {
   readonly summary: string;
   /** Has work to save when a signal comes. */
   readonly resumable?: boolean;
+  /** Has no lattice to split, and is left to rank 0. */
+  readonly serial?: boolean;
   /** Spells out a shorthand that only this command has. */
   expand?(key: string, value: unknown): unknown;
   execute(operands: string[], options: object, controls: Controls): Promise<Output>;
@@ -88,12 +90,14 @@ export const COMMANDS: Record<CommandName, Command> = {
   analyze: {
     operands: '<folder> [replica...]',
     summary: 'Turn the history and the measurements of an ensemble into results with errors',
+    serial: true,
     execute: async (folders, options) =>
       shown(await (await import('../workflow/analysis/analyze.js')).analyze(folders, options), analysed),
   },
   report: {
     operands: '<folder> [replica...]',
     summary: 'Analyse an ensemble, and write the results and their plots as one HTML file',
+    serial: true,
     async execute(folders, options) {
       const result = await (await import('../workflow/analysis/analyze.js')).report(folders, options);
       return { result, text: reported(result, result.report) };
@@ -108,11 +112,13 @@ export const COMMANDS: Record<CommandName, Command> = {
   lsq: {
     operands: '[A] [b]',
     summary: 'Solve min ‖b − A x‖ for a matrix and right-hand sides in Matrix Market, .npy or CSV files',
+    serial: true,
     execute: async (...call) => (await import('./lsq-command.js')).executeLsq(...call),
   },
   amg: {
     operands: '[A] [b]',
     summary: 'Solve A x = b by algebraic multigrid, for files or a problem of the gallery',
+    serial: true,
     execute: async (...call) => (await import('./amg-command.js')).execute(...call),
   },
   bench: {

@@ -1,8 +1,14 @@
 #!/usr/bin/env node
 /** Results go to standard output and all else to standard error. Exit status: 0 done, 1 the run failed, 2 bad input. */
 import { InputError, messageOf, RunError } from '../errors.js';
+import type { Failure } from '../lattice/launch.js';
+import { Launch } from '../lattice/launch.js';
+import { onRootAwaiting } from '../lattice/on-root.js';
+import { ranks } from '../lattice/ranks.js';
 import { parseCommandLine } from './command-line.js';
 import { Reporter } from './reporter.js';
+
+const SILENCE = { onWarning: (): void => undefined };
 
 /** The first signal asks for a stop at the next safe point. Its handler is then gone, so the same one again kills. */
 function stopOnSignals(): AbortSignal {
@@ -15,11 +21,24 @@ async function main(args: string[]): Promise<void> {
   const invocation = await parseCommandLine(args);
   if (!invocation) return;
   const { command, operands, options, json } = invocation;
-  const reporter = new Reporter();
-  const controls = { ...reporter.controls, ...(command.resumable && { signal: stopOnSignals() }) };
-  const { result, text, failure } = await command.execute(operands, options, controls).finally(() => reporter.finish());
-  process.stdout.write(`${json ? JSON.stringify(result) : text}\n`);
-  if (failure) throw failure;
+  const { isRoot, size, traffic } = ranks();
+  const reporter = isRoot ? new Reporter() : undefined;
+  const controls = { ...(reporter?.controls ?? SILENCE), ...(command.resumable && { signal: stopOnSignals() }) };
+  const execute = async (): Promise<void> => {
+    const { result, text, failure } = await command.execute(operands, options, controls).finally(() => reporter?.finish());
+    const communication = size > 1 && { communication: { ranks: size, ...traffic } };
+    process.stdout.write(`${json ? JSON.stringify({ ...result, ...communication }) : text}\n`);
+    if (failure) throw failure;
+  };
+  await (command.serial ? onRootAwaiting(execute) : execute());
+}
+
+function failureOf(error: unknown): Failure {
+  const expected = error instanceof InputError || error instanceof RunError;
+  if (!expected && process.env.QUARKGRID_DEBUG) return { status: 1, report: () => console.error(error) };
+  const note = expected ? '' : '; this was not foreseen, and QUARKGRID_DEBUG=1 shows where it happened';
+  const line = `quarkgrid: ${messageOf(error).replace(/\s*\n\s*/g, ' ')}${note}\n`;
+  return { status: error instanceof InputError ? 2 : 1, report: () => process.stderr.write(line) };
 }
 
 // A reader that has seen enough, such as `head`, is no failure.
@@ -27,12 +46,15 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') process.exitCode = 1;
 });
 
+const launch = Launch.find();
+let failure: Failure | undefined;
 try {
+  launch?.join();
+  if (!ranks().isRoot) process.stdout.write = () => true;
   await main(process.argv.slice(2));
 } catch (error) {
-  const expected = error instanceof InputError || error instanceof RunError;
-  if (!expected && process.env.QUARKGRID_DEBUG) throw error;
-  const note = expected ? '' : '; this was not foreseen, and QUARKGRID_DEBUG=1 shows where it happened';
-  process.stderr.write(`quarkgrid: ${messageOf(error).replace(/\s*\n\s*/g, ' ')}${note}\n`);
-  process.exitCode = error instanceof InputError ? 2 : 1;
+  failure = failureOf(error);
+  process.exitCode = failure.status;
 }
+if (launch) launch.leave(failure);
+else failure?.report();

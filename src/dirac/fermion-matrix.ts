@@ -2,7 +2,7 @@
 import { memoize } from '../collections.js';
 import { complex, ONE } from '../dense/complex.js';
 import type { LinearOperator, OperatorWithAdjoint } from '../krylov/space.js';
-import { copy, inSequence } from '../krylov/space.js';
+import { copy, inSequence, setCombination } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import { schurComplement } from './odd-even.js';
 import type { WilsonOperator } from './wilson.js';
@@ -23,7 +23,7 @@ export function normalOf(m: OperatorWithAdjoint<Field>, shift = (): number => 0)
     space,
     apply(out, x) {
       product(out, x);
-      if (shift() !== 0) out.forEach((y, k) => space.combine(y, [ONE, complex(shift())], [y, x[k]]));
+      if (shift() !== 0) out.forEach((y, k) => setCombination(space, y, [ONE, complex(shift())], [y, x[k]]));
     },
   };
 }
@@ -36,6 +36,6 @@ const productOf = memoize(({ space, apply, applyAdjoint }: OperatorWithAdjoint<F
 export function completed(d: WilsonOperator, whole: Field, x: Field): Field {
   if (x.region === 'all') return x;
   copy(d.spaceOn('even'), whole.half('even'), x);
-  d.eliminate(whole.half('odd'), x);
+  d.eliminate([whole.half('odd')], [x]);
   return whole;
 }

@@ -1,17 +1,28 @@
 /**
  * The hopping term (Hψ)(x) = −½ Σ_μ [(1 − γ_μ) U_μ(x) ψ(x+μ) + (1 + γ_μ) U_μ(x−μ)† ψ(x−μ)], with the boundary signs.
  * Since 1 ± γ_μ = [1; ±s_μ†] [1, ±s_μ] has half rank, only half a spinor is multiplied by the link. H† flips the signs.
+ * So a rank sends its neighbours half spinors, already multiplied by its own link for their backward hops.
  */
 import { memoize } from '../collections.js';
 import { groupOf } from '../gauge/gauge-field.js';
+import type { RealArray } from '../kernel/backend.js';
 import { variable, when } from '../kernel/control.js';
+import { kernel } from '../kernel/kernel.js';
 import { Matrix } from '../kernel/matrix.js';
-import type { Flag } from '../kernel/values.js';
+import { Records } from '../kernel/memory.js';
+import { int, ints, reals } from '../kernel/parameters.js';
+import { recording } from '../kernel/tracer.js';
+import type { Flag, IntLike } from '../kernel/values.js';
+import type { Batch } from '../krylov/space.js';
 import { countWork } from '../krylov/work.js';
+import { fieldsOf } from '../lattice/batch.js';
 import type { Field } from '../lattice/field.js';
+import { ghostsOf } from '../lattice/ghosts.js';
+import type { Halo, HaloView } from '../lattice/halo.js';
+import { columnOf, haloOn, overlapping, startExchange } from '../lattice/halo.js';
 import type { Layout } from '../lattice/layout.js';
 import type { Site } from '../lattice/site.js';
-import { siteKernel } from '../lattice/site.js';
+import { siteKernel, sitesOf } from '../lattice/site.js';
 import type { HoppingLinks, HoppingLinksView, LinkStorage } from './hopping-links.js';
 import { hoppingLinksOn } from './hopping-links.js';
 import type { Spinor } from './spin.js';
@@ -23,27 +34,35 @@ export interface Hop {
   readonly adjoint?: boolean;
   /** Set where every step stays inside a block, which never reorders the lanes. */
   readonly sameLane?: boolean;
+  /** On a split lattice: the halo from `spinorHalo`, and which of its fields ψ is. */
+  readonly halo?: HaloView | undefined;
+  readonly column?: IntLike;
+}
+
+const zeroHalf = (psi: Spinor): Matrix => Matrix.zero(psi.columns, psi.rows / 2);
+
+function signedBlock(dimension: number, direction: number, adjoint = false): Matrix {
+  return chiralBlock(dimension, direction >> 1).scale((direction % 2 === 0) === adjoint ? 1 : -1);
+}
+
+/** What the site y gives to the hop that reaches it in this direction. The link on the `upcoming` site is prefetched. */
+function halfSpinor(y: Site, direction: number, { u, psi, adjoint }: Hop, upcoming: () => Site): Matrix {
+  const [upper, lower] = chiralities(psi(y));
+  const projected = upper.addProduct(signedBlock(y.dimension, direction, adjoint), lower).transpose();
+  return direction % 2 === 0 ? projected : u.link(y, direction >> 1, upcoming()).adjoint().mul(projected);
 }
 
 /** `total` plus one of the 2d terms of (Hψ)(x). */
-function addHop(total: Spinor, x: Site, direction: number, { u, psi, adjoint = false, sameLane = false }: Hop): Spinor {
-  const [mu, forward] = [direction >> 1, direction % 2 === 0];
-  const s = chiralBlock(x.dimension, mu).scale(forward === adjoint ? 1 : -1);
-  const project = (y: Site): Matrix => {
-    const [upper, lower] = chiralities(psi(y));
-    return upper.addProduct(s, lower).transpose();
-  };
+function addHop(total: Spinor, x: Site, direction: number, hop: Hop): Spinor {
+  const { u, adjoint, sameLane = false, halo, column = 0 } = hop;
+  const [s, zero] = [signedBlock(x.dimension, direction, adjoint), zeroHalf(total)];
   const neighbour = sameLane ? x.neighbour(direction).inStoredOrder() : x.neighbour(direction);
-  let transported: Matrix;
-  if (forward) {
-    const projected = neighbour.evaluate(project);
-    transported = u.link(x, mu, x.next()).mul(projected);
-  } else {
-    transported = neighbour.evaluate((y) => {
-      const projected = project(y);
-      return u.link(y, mu, x.next().neighbour(direction)).adjoint().mul(projected);
-    });
-  }
+  const given = neighbour.evaluateOr(
+    (y) => halfSpinor(y, direction, hop, () => x.next().neighbour(direction)),
+    zero,
+    halo && ((ghost) => halo(ghost, column, zero.parts().length * recording().lanes)),
+  );
+  const transported = direction % 2 === 0 ? u.link(x, direction >> 1, x.next()).mul(given) : given;
   const half = transported.transpose();
   return total.addScaled(u.factor(x, direction), Matrix.stack([half, s.adjoint().mul(half)]));
 }
@@ -64,10 +83,41 @@ export function addHops(start: Spinor, x: Site, hop: Hop): Spinor {
   return total;
 }
 
+const haloKernel = memoize((layout: Layout, storage: LinkStorage, adjoint: boolean) => {
+  const zero = zeroSpinor(layout);
+  const signature = {
+    ...{ out: reals(), siteOf: sitesOf(layout), ghosts: ints, cells: ints, directions: ints, columns: int },
+    ...{ u: hoppingLinksOn(layout, storage), psi: fieldsOf(zero) },
+  };
+  return kernel('half_spinors', layout, signature, (item, { out, siteOf, ghosts, cells, directions, columns, u, psi }) => {
+    const [ghost, k] = [ghosts.plus(item.div(columns)).int(), item.mod(columns)];
+    const [y, own, source] = [siteOf(cells.plus(ghost).int()), directions.plus(ghost).int(), psi(k)];
+    const halves = new Records(out, zeroHalf(zero));
+    for (let direction = 0; direction < 2 * y.dimension; direction++) {
+      const hop = { u, psi: (z: Site) => source.at(z), adjoint };
+      when(own.equals(direction), () => halves.set(ghost.mul(columns).add(k), halfSpinor(y, direction, hop, () => y.next())));
+    }
+  });
+});
+
+/** Starts to exchange what Hψ or H†ψ needs from other ranks, for each of the fields. */
+export function spinorHalo(u: HoppingLinks, psi: Batch<Field>, adjoint: boolean): Halo | undefined {
+  const [{ layout, region, components }, columns] = [psi[0], psi.length];
+  if (!layout.lattice.partition.isSplit) return undefined;
+  const { cells, directions } = ghostsOf(layout, 'faces');
+  const fill = (out: RealArray, ghosts: Int32Array): void =>
+    void haloKernel(layout, u.storage, adjoint)(
+      ghosts.length * columns,
+      { out, siteOf: layout, ghosts, cells, directions, columns, u, psi },
+      20 * components,
+    );
+  return startExchange(layout, { reach: 'faces', region, columns, elements: (components / 2) * layout.lanes, fill });
+}
+
 const hoppingKernel = memoize((layout: Layout, storage: LinkStorage, adjoint: boolean) => {
-  const signature = { out: spinorsOn(layout), u: hoppingLinksOn(layout, storage), psi: spinorsOn(layout) };
-  return siteKernel('hopping', layout, signature, (x, { out, u, psi }) =>
-    out.set(x, addHops(zeroSpinor(layout), x, { u, psi: (y) => psi.at(y), adjoint })),
+  const signature = { out: spinorsOn(layout), u: hoppingLinksOn(layout, storage), psi: spinorsOn(layout), halo: haloOn(layout) };
+  return siteKernel('hopping', layout, signature, (x, { out, u, psi, halo }) =>
+    out.set(x, addHops(zeroSpinor(layout), x, { u, psi: (y) => psi.at(y), adjoint, halo })),
   );
 });
 
@@ -77,9 +127,10 @@ export function hoppingFlops(layout: Layout): number {
   return 2 * d * (d * n + (d / 2) * n * (8 * n - 2)) + (2 * d - 1) * 2 * d * n;
 }
 
-/** out = Hψ or H†ψ on the region of `out`, which must not overlap ψ. */
-export function applyHopping(out: Field, u: HoppingLinks, psi: Field, adjoint: boolean): void {
-  const { layout, region } = out;
-  hoppingKernel(layout, u.storage, adjoint)(region, { out, u, psi });
-  countWork(hoppingFlops(layout) * layout.cellCount(region) * layout.lanes);
+/** Each out = Hψ or H†ψ on the region of `outs`, which must not overlap ψ. */
+export function applyHopping(outs: Batch<Field>, u: HoppingLinks, psi: Batch<Field>, adjoint: boolean): void {
+  const [{ layout, region }, halo] = [outs[0], spinorHalo(u, psi, adjoint)];
+  const run = hoppingKernel(layout, u.storage, adjoint);
+  overlapping(halo, (zone) => outs.forEach((out, k) => run(region, { out, u, psi: psi[k], halo: columnOf(halo, k) }, zone)));
+  countWork(outs.length * hoppingFlops(layout) * layout.siteCount(region));
 }

@@ -3,7 +3,7 @@ import { pool } from '../collections.js';
 import { complex } from '../dense/complex.js';
 import type { Improve, Method } from '../krylov/solver.js';
 import type { LinearOperator, VectorSpace } from '../krylov/space.js';
-import { addScaled, copy, norm2 } from '../krylov/space.js';
+import { addMultiple, copy, norm2 } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import type { Layout } from '../lattice/layout.js';
 import { transfer } from '../lattice/transfer.js';
@@ -34,7 +34,7 @@ export function refinedFrom<A extends LinearOperator<Field>>(
       return { ...own, norm, goal: { ...goal, residualNorm } };
     });
     const iterations = improve(scaled);
-    columns.forEach(({ x, r }, k) => addScaled(space, x, complex(scaled[k].norm), transfer(r, scaled[k].x)));
+    columns.forEach(({ x, r }, k) => addMultiple(space, x, complex(scaled[k].norm), transfer(r, scaled[k].x)));
     return iterations;
   };
 }

@@ -7,7 +7,7 @@ import { pool } from '../collections.js';
 import { MINUS_ONE, ONE } from '../dense/complex.js';
 import type { Improve, Method } from '../krylov/solver.js';
 import type { Apply, LinearOperator } from '../krylov/space.js';
-import { addScaled } from '../krylov/space.js';
+import { addMultiple, addScaled, setCombination } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import type { Parity } from '../lattice/layout.js';
 import type { Fields, Stencil } from './stencil.js';
@@ -58,9 +58,9 @@ export function oddEven<D extends Stencil>(
       const iterations = open.length > 0 ? improve(open) : [];
 
       d.applyHopping(odd, even);
-      odd.forEach((x, k) => odds.combine(x, [ONE, MINUS_ONE], [oddResiduals[k], x]));
+      odd.forEach((x, k) => setCombination(odds, x, [ONE, MINUS_ONE], [oddResiduals[k], x]));
       d.applyInverseSiteTerm(odd, odd);
-      columns.forEach(({ x }, k) => addScaled(whole, x, ONE, deltas[k]));
+      columns.forEach(({ x }, k) => addMultiple(whole, x, ONE, deltas[k]));
       return reduced.map((column) => iterations[open.indexOf(column)] ?? 0);
     };
   };

@@ -1,14 +1,15 @@
 /** The passes that make up Ŝ = A − H A⁻¹ H for the Wilson operator, each with a site term fused into the hops. */
 import { memoize } from '../collections.js';
-import type { Field } from '../lattice/field.js';
+import { columnOf, haloOn, overlapping } from '../lattice/halo.js';
 import type { Layout } from '../lattice/layout.js';
 import { siteKernel } from '../lattice/site.js';
-import { addHops } from './hopping.js';
+import { addHops, spinorHalo } from './hopping.js';
 import type { HoppingLinks } from './hopping-links.js';
 import { hoppingLinksOn } from './hopping-links.js';
 import type { Form, SiteTerm } from './site-term.js';
 import { siteTermOn } from './site-term.js';
 import { spinorsOn, zeroSpinor } from './spin.js';
+import type { Fields } from './stencil.js';
 
 /** With the site term B: out = −B H y, out = B x + H y, and out = x + B H y. */
 type Pass = 'eliminate' | 'reduce' | 'reduce_scaled';
@@ -21,14 +22,15 @@ const passKernel = memoize((layout: Layout, pass: Pass, form: Form, adjoint: boo
     y: spinors,
     links: hoppingLinksOn(layout, 'compact'),
     term: siteTermOn(layout, form, adjoint),
+    halo: haloOn(layout),
   };
   return siteKernel(
     pass,
     layout,
     signature,
-    (site, { out, x, y, links, term }) => {
+    (site, { out, x, y, links, term, halo }) => {
       const start = pass === 'reduce' ? term(site, x.at(site)) : zeroSpinor(layout);
-      const hops = addHops(start, site, { u: links, psi: (neighbour) => y.at(neighbour), adjoint });
+      const hops = addHops(start, site, { u: links, psi: (neighbour) => y.at(neighbour), adjoint, halo });
       if (pass === 'reduce') out.set(site, hops);
       else out.set(site, pass === 'eliminate' ? term(site, hops).scale(-1) : term(site, hops).add(x.at(site)));
     },
@@ -40,7 +42,11 @@ const passKernel = memoize((layout: Layout, pass: Pass, form: Form, adjoint: boo
 export function schurPass(
   pass: Pass,
   adjoint: boolean,
-  args: { out: Field; x: Field; y: Field; links: HoppingLinks; term: SiteTerm },
+  { outs, xs, ys, links, term }: Record<'outs' | 'xs' | 'ys', Fields> & { links: HoppingLinks; term: SiteTerm },
 ): void {
-  passKernel(args.out.layout, pass, args.term.form, adjoint)(args.out.region, args);
+  const [{ layout, region }, halo] = [outs[0], spinorHalo(links, ys, adjoint)];
+  const run = passKernel(layout, pass, term.form, adjoint);
+  overlapping(halo, (zone) =>
+    outs.forEach((out, k) => run(region, { out, x: xs[k], y: ys[k], links, term, halo: columnOf(halo, k) }, zone)),
+  );
 }

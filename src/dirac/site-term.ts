@@ -108,7 +108,7 @@ export function applySiteTerm(
 ): void {
   const { layout, region } = fields.out;
   applyKernel(layout, a.form, adjoint)(region, { a, ...fields });
-  countWork(siteTermFlops(a) * layout.cellCount(region) * layout.lanes);
+  countWork(siteTermFlops(a) * layout.siteCount(region));
 }
 
 const invertKernel = memoize((layout: Layout, form: Form) => {

@@ -4,7 +4,7 @@
  * The operator keeps its own copy of the links, which must lie on the group; later changes to U reach it only by `moveTo`.
  * Tested: a plain dense formula, D(μ)† = γ₅ D(−μ) γ₅, gauge covariance, the free field.
  */
-import { lazy, memoize } from '../collections.js';
+import { lazy, memoize, pool } from '../collections.js';
 import { complex } from '../dense/complex.js';
 import { InputError, RunError } from '../errors.js';
 import { planeFields } from '../gauge/field-strength.js';
@@ -14,10 +14,11 @@ import { countWork } from '../krylov/work.js';
 import { batchKernel, fieldsOf } from '../lattice/batch.js';
 import type { Field } from '../lattice/field.js';
 import { fieldSpace } from '../lattice/field.js';
+import { haloOn, overlapping } from '../lattice/halo.js';
 import type { Layout, Region } from '../lattice/layout.js';
 import { transfer } from '../lattice/transfer.js';
 import { setCloverBlocks } from './clover.js';
-import { addHops, applyHopping, hoppingFlops } from './hopping.js';
+import { addHops, applyHopping, hoppingFlops, spinorHalo } from './hopping.js';
 import type { Boundary, HoppingLinks, LinkStorage } from './hopping-links.js';
 import { hoppingLinks, hoppingLinksIn, hoppingLinksOn, setHoppingLinks } from './hopping-links.js';
 import { schurPass } from './schur-kernels.js';
@@ -42,10 +43,11 @@ const wholeKernel = memoize((layout: Layout, storage: LinkStorage, form: Form, a
     psi: spinors,
     u: hoppingLinksOn(layout, storage),
     a: siteTermOn(layout, form, adjoint),
+    halo: haloOn(layout),
   };
-  return batchKernel('dirac', layout, signature, (x, k, { out, psi, u, a }) => {
+  return batchKernel('dirac', layout, signature, (x, k, { out, psi, u, a, halo }) => {
     const source = psi(k);
-    out(k).set(x, addHops(a(x, source.at(x)), x, { u, psi: (y) => source.at(y), adjoint }));
+    out(k).set(x, addHops(a(x, source.at(x)), x, { u, psi: (y) => source.at(y), adjoint, halo, column: k }));
   });
 });
 
@@ -97,7 +99,7 @@ export class WilsonOperator extends Stencil {
   /** Puts it on other links, in place and together with its copies and their adjoints. It costs little if they are the same. */
   moveTo(u: GaugeField): this {
     const { fermion, links, siteTerm, inverseSiteTerm } = this;
-    if (bytesOf(this.gaugeField).equals(bytesOf(u))) return this;
+    if (!u.layout.lattice.partition.ranks.any(!bytesOf(this.gaugeField).equals(bytesOf(u)))) return this;
     this.moves++;
     this.gaugeField.data.set(u.data);
     setHoppingLinks(links, u, fermion.boundary);
@@ -126,7 +128,8 @@ export class WilsonOperator extends Stencil {
 
   readonly apply = (out: Fields, psi: Fields): void => {
     const { layout, siteTerm: a, fullLinks: u = this.links } = this;
-    wholeKernel(layout, u.storage, a.form, this.isAdjoint)(out, { out, psi, u, a });
+    const [run, halo] = [wholeKernel(layout, u.storage, a.form, this.isAdjoint), spinorHalo(u, psi, this.isAdjoint)];
+    overlapping(halo, (zone) => run(out, { out, psi, u, a, halo }, zone));
     countWork(out.length * this.flops);
   };
 
@@ -135,7 +138,7 @@ export class WilsonOperator extends Stencil {
   }
 
   applyHopping(outs: Fields, x: Fields): void {
-    outs.forEach((out, k) => applyHopping(out, this.links, x[k], this.isAdjoint));
+    applyHopping(outs, this.links, x, this.isAdjoint);
   }
 
   applySiteTerm(outs: Fields, x: Fields, factor: number, y: Fields): void {
@@ -149,22 +152,27 @@ export class WilsonOperator extends Stencil {
   }
 
   /** odd = −A⁻¹ H x, for x on the even sites. */
-  eliminate(odd: Field, x: Field): void {
-    schurPass('eliminate', this.isAdjoint, { out: odd, x, y: x, links: this.links, term: this.inverseSiteTerm });
+  eliminate(odds: Fields, xs: Fields): void {
+    schurPass('eliminate', this.isAdjoint, { outs: odds, xs, ys: xs, links: this.links, term: this.inverseSiteTerm });
   }
 
   /** If `scaled`, it is A⁻¹Ŝ. */
   override fusedSchur(scaled = false): Apply<Field> | undefined {
-    if (this.space.dimension > MAX_FUSED_DIMENSION) return undefined;
-    const [odd, { links, isAdjoint }] = [this.spaceOn('odd').create(), this];
+    const [{ partition }, { links, isAdjoint }, space] = [this.layout.lattice, this, this.spaceOn('odd')];
+    if (this.space.dimension / partition.boxes.volume > MAX_FUSED_DIMENSION) return undefined;
+    const odds = pool(() => space.create());
     const [pass, term] = scaled
       ? (['reduce_scaled', this.inverseSiteTerm] as const)
       : (['reduce', this.siteTerm] as const);
+    const apply = (outs: Fields, xs: Fields): void => {
+      const ys = odds(xs.length);
+      this.eliminate(ys, xs);
+      schurPass(pass, isAdjoint, { outs, xs, ys, links, term });
+    };
     return (outs, xs) => {
-      outs.forEach((out, k) => {
-        this.eliminate(odd, xs[k]);
-        schurPass(pass, isAdjoint, { out, x: xs[k], y: odd, links, term });
-      });
+      // Together the columns share messages, and one at a time each finds its odd sites in the cache.
+      if (partition.isSplit) apply(outs, xs);
+      else outs.forEach((out, k) => apply([out], [xs[k]]));
       countWork(outs.length * this.flops);
     };
   }

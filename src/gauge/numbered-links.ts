@@ -1,4 +1,4 @@
-/** Links one at a time, by their number site × dimension + μ in the natural order: for files, whose orders vary. */
+/** Links one at a time, by their number site × dimension + μ in the natural order of the rank's box: for files, whose orders vary. */
 import { memoize } from '../collections.js';
 import type { RealArray } from '../kernel/backend.js';
 import type { Precision } from '../kernel/form.js';

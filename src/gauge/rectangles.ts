@@ -62,7 +62,7 @@ function ringClass(x: number, extent: number): number {
 export const rectangleClasses = memoize((layout: Layout) => {
   const { lattice } = layout;
   const classes = new Field(layout, lattice.dimension);
-  for (let site = 0; site < lattice.volume; site++) {
+  for (const site of layout.numberInSlot) {
     const x = lattice.coordinates(site);
     const rings = x.map((coordinate, mu) => ringClass(coordinate, lattice.extents[mu]));
     rings.forEach((own, mu) => classes.set(site, mu, 2 * ((sum(rings) - own) % 4) + (x[mu] % 2)));

@@ -50,7 +50,7 @@ function minusLaplacian(layout: Layout): LinearOperator<Field> {
 export const unitWinding = memoize((layout: Layout): AlgebraField => {
   const [laplacian, { volume }] = [minusLaplacian(layout), layout.lattice];
   const [potential, density] = [new Field(layout, 2), new Field(layout, 2)];
-  for (let site = 0; site < volume; site++) density.set(site, 0, 2 * Math.PI * (1 / volume - Number(site === 0)));
+  for (const site of layout.numberInSlot) density.set(site, 0, 2 * Math.PI * (1 / volume - Number(site === 0)));
   requireConverged(
     solver(laplacian, hermitianCg<Field>, { tolerance: 1e-11, maxIterations: volume })([potential], [density]),
   );

@@ -13,7 +13,7 @@ import { addLinkDerivative } from '../dirac/link-derivative.js';
 import type { WilsonOperator } from '../dirac/wilson.js';
 import { RunError } from '../errors.js';
 import { algebraField, algebraSpace } from '../gauge/algebra.js';
-import { addScaled, copy, dot, norm2 } from '../krylov/space.js';
+import { addMultiple, addScaled, copy, dot, norm2 } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import { fillNoise } from '../lattice/site-random.js';
 import type { Seed } from '../random/seed.js';
@@ -60,16 +60,16 @@ function drawPseudofermion(
   copy(space, phi, eta(), amplitude(1 / valueAt(f, 0)));
   if (f.poles.length > f.zeros.length) {
     applyAdjoint([part], [eta()]);
-    addScaled(space, phi, complex(amplitude(1 / f.factor)), part);
+    addMultiple(space, phi, complex(amplitude(1 / f.factor)), part);
     if (f.poles[0] === 0) return norm2(space, noise) / 2;
   }
   residues(reciprocal(f)).forEach((residue, k) => {
     const shift = f.zeros[k];
     apply([image], [eta()]);
-    addScaled(space, image, complex(Math.sqrt(shift)), eta());
+    addMultiple(space, image, complex(Math.sqrt(shift)), eta());
     applyAdjoint([noise], [image]);
     solver.solve([part], [shift], noise, 'action');
-    addScaled(space, phi, complex(amplitude(-residue / shift)), part);
+    addMultiple(space, phi, complex(amplitude(-residue / shift)), part);
   });
   return undefined;
 }

@@ -1,8 +1,6 @@
 /** SU(3) links as the community formats store them: one plain array, read and written a few megabytes at a time. */
 import { endianness } from 'node:os';
 import { product } from '../collections.js';
-import type { GaugeField } from '../gauge/gauge-field.js';
-import { copyLinks } from '../gauge/numbered-links.js';
 import { ARRAY_TYPES } from '../kernel/backend.js';
 import type { Precision } from '../kernel/form.js';
 import type { Geometry } from '../lattice/geometry.js';
@@ -10,6 +8,7 @@ import { formatExtents } from '../lattice/geometry.js';
 import { MAX_EXTENT } from '../lattice/limits.js';
 import type { InputFile } from './files.js';
 import { damaged, writeAt } from './files.js';
+import type { LinkStream } from './link-stream.js';
 
 /** The number (site × 4 + μ) of the k-th link in the file. */
 export type LinkOrder = (k: number, lattice: Geometry) => number;
@@ -56,11 +55,11 @@ export function requireExactSize(file: InputFile, extents: readonly number[], en
 }
 
 function inRuns(
-  u: GaugeField,
+  stream: LinkStream,
   encoding: Encoding,
   visit: (bytes: Buffer, offset: number, copy: (way: 'in' | 'out') => void) => void,
 ): void {
-  const { lattice } = u.layout;
+  const { lattice } = stream;
   const { precision, rows, order = naturalOrder } = encoding;
   const allNumbers = new Int32Array(4 * SITES_PER_RUN);
   const allValues = new ARRAY_TYPES[precision](allNumbers.length * rows * 6);
@@ -69,7 +68,7 @@ function inRuns(
     for (let k = 0; k < numbers.length; k++) numbers[k] = order(4 * first + k, lattice);
     const values = allValues.subarray(0, numbers.length * rows * 6);
     const bytes = Buffer.from(values.buffer, 0, values.byteLength);
-    visit(bytes, encoding.offset + first * bytesPerSite(encoding), (way) => copyLinks(way, u, numbers, values));
+    visit(bytes, encoding.offset + first * bytesPerSite(encoding), (way) => stream.copy(way, numbers, values));
   }
 }
 
@@ -79,8 +78,8 @@ function swapIfForeign(bytes: Buffer, { precision, littleEndian }: Encoding): vo
   else bytes.swap64();
 }
 
-export function readLinks(file: InputFile, u: GaugeField, encoding: Encoding, digest?: Digest): void {
-  inRuns(u, encoding, (bytes, offset, copy) => {
+export function readLinks(file: InputFile, stream: LinkStream, encoding: Encoding, digest?: Digest): void {
+  inRuns(stream, encoding, (bytes, offset, copy) => {
     file.readInto(bytes, offset);
     digest?.(bytes);
     swapIfForeign(bytes, encoding);
@@ -88,8 +87,8 @@ export function readLinks(file: InputFile, u: GaugeField, encoding: Encoding, di
   });
 }
 
-export function writeLinks(descriptor: number, u: GaugeField, encoding: Encoding, digest?: Digest): void {
-  inRuns(u, encoding, (bytes, offset, copy) => {
+export function writeLinks(descriptor: number, stream: LinkStream, encoding: Encoding, digest?: Digest): void {
+  inRuns(stream, encoding, (bytes, offset, copy) => {
     copy('out');
     swapIfForeign(bytes, encoding);
     digest?.(bytes);

@@ -1,4 +1,5 @@
 /** Reading with a clear refusal, and writing so that a file is either complete or absent. */
+import { randomInt } from 'node:crypto';
 import {
   closeSync,
   fsyncSync,
@@ -13,6 +14,7 @@ import {
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { InputError, messageOf, RunError } from '../errors.js';
+import { onRoot } from '../lattice/on-root.js';
 
 const SYSTEM_ERRORS: Record<string, string> = {
   ENOENT: 'there is no such file or folder',
@@ -130,14 +132,16 @@ export function isTemporaryName(name: string): boolean {
 
 /** Removes what earlier writers of this file left behind when they were killed. */
 export function removeUnfinished(path: string): void {
+  onRoot(() => {
   for (const name of readdirSync(dirname(path)).filter(isTemporaryName)) {
     if (name.replace(/\d+\.tmp$/, '') === `.${basename(path)}.`) rmSync(join(dirname(path), name), { force: true });
   }
+  });
 }
 
-/** Has `write` fill a temporary file, then syncs and renames it. */
+/** Has `write` fill a temporary file, then syncs and renames it. Its number is random, as two nodes may share a process number. */
 export function writeAtomically(path: string, write: (temporary: string) => void): void {
-  const temporary = join(dirname(path), `.${basename(path)}.${process.pid}.tmp`);
+  const temporary = join(dirname(path), `.${basename(path)}.${randomInt(2 ** 47)}.tmp`);
   try {
     write(temporary);
     withDescriptor(temporary, 'r+', fsyncSync);
@@ -154,5 +158,5 @@ export function writeAtomically(path: string, write: (temporary: string) => void
 }
 
 export function writeTextAtomically(path: string, text: string): void {
-  writeAtomically(path, (temporary) => writeFileSync(temporary, text));
+  onRoot(() => writeAtomically(path, (temporary) => writeFileSync(temporary, text)));
 }

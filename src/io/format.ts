@@ -1,9 +1,9 @@
 /** What each file format for gauge fields provides. */
 import { InputError } from '../errors.js';
-import type { GaugeField } from '../gauge/gauge-field.js';
 import type { Precision } from '../kernel/form.js';
 import { FORMAT_VERSION } from '../version.js';
 import type { InputFile } from './files.js';
+import type { LinkStream } from './link-stream.js';
 
 export type FormatName = 'hdf5' | 'ildg' | 'scidac' | 'nersc' | 'milc' | 'openqcd' | 'ddalphaamg';
 
@@ -44,7 +44,7 @@ export interface StoredField {
   readonly precision: Precision;
   readonly claims: readonly Claim[];
   readonly provenance?: Provenance;
-  readInto(u: GaugeField): Checksum | undefined;
+  readInto(stream: LinkStream): Checksum | undefined;
 }
 
 /** Returns nothing if the file is in another format. `lattice` is what the user says the extents are. */
@@ -57,7 +57,7 @@ export interface Header {
   readonly provenance: Provenance;
 }
 
-export type WriteFormat = (path: string, u: GaugeField, header: Header) => void;
+export type WriteFormat = (path: string, stream: LinkStream, header: Header) => void;
 
 export function requireKnownVersion(path: string, version: number): void {
   if (version <= FORMAT_VERSION) return;

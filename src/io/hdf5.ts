@@ -5,10 +5,7 @@
 import { crc32 } from 'node:zlib';
 import type * as H5 from 'h5wasm/node';
 import { product, tabulate } from '../collections.js';
-import type { GaugeField } from '../gauge/gauge-field.js';
-import { groupOf } from '../gauge/gauge-field.js';
 import { groupIn } from '../gauge/group.js';
-import { copyLinks } from '../gauge/numbered-links.js';
 import type { RealArray } from '../kernel/backend.js';
 import { ARRAY_TYPES } from '../kernel/backend.js';
 import type { Precision } from '../kernel/form.js';
@@ -19,6 +16,7 @@ import type { Claim, OpenFormat, Provenance, WriteFormat } from './format.js';
 import { hex, requireKnownVersion } from './format.js';
 import type { Hdf5, Slab } from './hdf5-library.js';
 import { readingHdf5, setText, withSlab, writingHdf5 } from './hdf5-library.js';
+import type { LinkStream } from './link-stream.js';
 
 const SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n', 'latin1');
 const [SHUFFLE, FLETCHER32] = [2, 3];
@@ -54,11 +52,11 @@ function chunkOf([, planes, ...plane]: number[], minPlanes = 1): number[] {
 function forChunks(
   h5: Hdf5,
   links: H5.Dataset,
-  u: GaugeField,
+  stream: LinkStream,
   precision: Precision,
   visit: (slab: Slab, corner: [number, number], copy: (way: 'in' | 'out') => void) => void,
 ): string {
-  const [shape, Values] = [shapeOf(u.layout.lattice.extents), ARRAY_TYPES[precision]];
+  const [shape, Values] = [shapeOf(stream.lattice.extents), ARRAY_TYPES[precision]];
   const chunk = chunkOf(shape, links.metadata.chunks?.[1]);
   const [numbers, length] = [new Int32Array(product(chunk.slice(0, -2))), 2 * product(chunk)];
   let checksum = 0;
@@ -67,7 +65,7 @@ function forChunks(
     for (let plane = 0; plane < shape[0] * shape[1]; plane += chunk[1]) {
       const first = (plane / chunk[1]) * numbers.length;
       for (let k = 0; k < numbers.length; k++) numbers[k] = first + k;
-      visit(slab, [Math.floor(plane / shape[1]), plane % shape[1]], (way) => copyLinks(way, u, numbers, values()));
+      visit(slab, [Math.floor(plane / shape[1]), plane % shape[1]], (way) => stream.copy(way, numbers, values()));
       checksum = crc32(slab.bytes(), checksum);
     }
   });
@@ -148,10 +146,10 @@ export function hdf5Reader(h5: Hdf5): OpenFormat {
     return {
       format: 'hdf5',
       ...header,
-      readInto: (u) => ({
+      readInto: (stream) => ({
         stored: checksum,
         computed: reading((file) =>
-          forChunks(h5, linksOf(h5, file, path), u, header.precision, (slab, corner, copy) => {
+          forChunks(h5, linksOf(h5, file, path), stream, header.precision, (slab, corner, copy) => {
             slab.read(corner);
             copy('in');
           }),
@@ -194,11 +192,11 @@ export function createComplexDataset(
 }
 
 export function hdf5Writer(h5: Hdf5): WriteFormat {
-  return (path, u, { precision, plaquette, provenance }) =>
+  return (path, stream, { precision, plaquette, provenance }) =>
     writingHdf5(h5, path, (file) => {
-      const shape = shapeOf(u.layout.lattice.extents);
+      const shape = shapeOf(stream.lattice.extents);
       const links = createComplexDataset(h5, file, '/links', shape, chunkOf(shape), precision);
-      const checksum = forChunks(h5, links, u, precision, (slab, corner, copy) => {
+      const checksum = forChunks(h5, links, stream, precision, (slab, corner, copy) => {
         copy('out');
         slab.write(corner);
       });
@@ -209,7 +207,7 @@ export function hdf5Writer(h5: Hdf5): WriteFormat {
       };
       set('format_version', FORMAT_VERSION, '<i');
       set('quarkgrid_version', version);
-      set('group', groupOf(u.layout).name);
+      set('group', groupIn(stream.lattice.dimension).name);
       set('action', parameters?.action);
       set('beta', parameters?.beta, '<d');
       set('seed', parameters?.seed, '<q');

@@ -70,9 +70,9 @@ export const openLime: OpenFormat = (file, lattice) => {
         unreliable: checksumXml !== undefined,
       })),
     ],
-    readInto(u) {
+    readInto(stream) {
       const checksums = new RotatingSums();
-      readLinks(file, u, encoding, digestInto(checksums, encoding));
+      readLinks(file, stream, encoding, digestInto(checksums, encoding));
       const stored = ['suma', 'sumb'].map((name) => Number.parseInt(tag(checksumXml, name) ?? '', 16));
       return { stored: checksumXml === undefined ? null : hex(...stored), computed: hex(...checksums.sums) };
     },
@@ -84,8 +84,8 @@ function xml(root: string, fields: Record<string, string | number>, attributes =
   return `<?xml version="1.0" encoding="UTF-8"?><${root}${attributes}>${elements.join('')}</${root}>`;
 }
 
-export const writeIldg: WriteFormat = (path, u, { precision, plaquette, linkTrace, provenance }) => {
-  const { extents, volume } = u.layout.lattice;
+export const writeIldg: WriteFormat = (path, stream, { precision, plaquette, linkTrace, provenance }) => {
+  const { extents, volume } = stream.lattice;
   const siteBytes = bytesPerSite({ precision, rows: 3 });
   const [letter, bits] = precision === 'single' ? ['F', 32] : ['D', 64];
   const field = {
@@ -130,7 +130,7 @@ export const writeIldg: WriteFormat = (path, u, { precision, plaquette, linkTrac
     const encoding: Encoding = { offset: front.length, precision, littleEndian: false, rows: 3 };
     const checksums = new RotatingSums();
     writeAt(descriptor, front, 0);
-    writeLinks(descriptor, u, encoding, digestInto(checksums, encoding));
+    writeLinks(descriptor, stream, encoding, digestInto(checksums, encoding));
     const sums = xml('scidacChecksum', { version: '1.0', suma: hex(checksums.sums[0]), sumb: hex(checksums.sums[1]) });
     writeAt(descriptor, textRecord('scidac-checksum', sums, MESSAGE_END), front.length + volume * siteBytes);
   });

@@ -37,21 +37,21 @@ export const openMilc: OpenFormat = (file) => {
     extents,
     precision: 'single',
     claims: [],
-    readInto(u) {
+    readInto(stream) {
       const checksums = new RotatingSums();
-      readLinks(file, u, encodingOf(littleEndian), digestInto(checksums, littleEndian));
+      readLinks(file, stream, encodingOf(littleEndian), digestInto(checksums, littleEndian));
       return { stored: hex(word(AT.checksums), word(AT.checksums + 4)), computed: hex(...checksums.sums) };
     },
   };
 };
 
-export const writeMilc: WriteFormat = (path, u, { provenance }) =>
+export const writeMilc: WriteFormat = (path, stream, { provenance }) =>
   withDescriptor(path, 'w', (descriptor) => {
     const checksums = new RotatingSums();
-    writeLinks(descriptor, u, encodingOf(true), digestInto(checksums, true));
+    writeLinks(descriptor, stream, encodingOf(true), digestInto(checksums, true));
     const header = Buffer.alloc(AT.links);
     header.writeInt32LE(MAGIC);
-    u.layout.lattice.extents.forEach((extent, mu) => header.writeInt32LE(extent, AT.extents + 4 * mu));
+    stream.lattice.extents.forEach((extent, mu) => header.writeInt32LE(extent, AT.extents + 4 * mu));
     header.write(`quarkgrid ${provenance.version}`, AT.stamp);
     checksums.sums.forEach((checksum, k) => header.writeInt32LE(checksum, AT.checksums + 4 * k));
     writeAt(descriptor, header, 0);

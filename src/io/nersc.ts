@@ -53,16 +53,16 @@ export const openNersc: OpenFormat = (file) => {
       ...printedClaim('plaquette', header.get('PLAQUETTE')),
       ...printedClaim('linkTrace', header.get('LINK_TRACE')),
     ],
-    readInto(u) {
+    readInto(stream) {
       const [checksum, stored] = [wordSum(encoding.littleEndian), header.get('CHECKSUM')];
-      readLinks(file, u, encoding, checksum.digest);
+      readLinks(file, stream, encoding, checksum.digest);
       return { stored: stored === undefined ? null : hex(Number.parseInt(stored, 16)), computed: checksum.value() };
     },
   };
 };
 
-export const writeNersc: WriteFormat = (path, u, { precision, plaquette, linkTrace, provenance }) => {
-  const { extents } = u.layout.lattice;
+export const writeNersc: WriteFormat = (path, stream, { precision, plaquette, linkTrace, provenance }) => {
+  const { extents } = stream.lattice;
   const header = (checksum: string): Buffer =>
     Buffer.from(
       [
@@ -87,7 +87,7 @@ export const writeNersc: WriteFormat = (path, u, { precision, plaquette, linkTra
     const checksum = wordSum(false);
     writeLinks(
       descriptor,
-      u,
+      stream,
       { offset: header(hex(0)).length, precision, littleEndian: false, rows: 3 },
       checksum.digest,
     );

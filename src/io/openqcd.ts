@@ -35,19 +35,19 @@ function variant(format: FormatName, axes: number[], order: LinkOrder): { open: 
         extents,
         precision: 'double',
         claims: [{ quantity: 'plaquette', value: header.readDoubleLE(PLAQUETTE_AT) / 3, resolution: 0 }],
-        readInto(u) {
-          readLinks(file, u, encoding);
+        readInto(stream) {
+          readLinks(file, stream, encoding);
           return undefined;
         },
       };
     },
-    write: (path, u, { plaquette }) =>
+    write: (path, stream, { plaquette }) =>
       withDescriptor(path, 'w', (descriptor) => {
         const header = Buffer.alloc(HEADER_BYTES);
-        axes.forEach((mu, k) => header.writeInt32LE(u.layout.lattice.extents[mu], 4 * k));
+        axes.forEach((mu, k) => header.writeInt32LE(stream.lattice.extents[mu], 4 * k));
         header.writeDoubleLE(3 * plaquette, PLAQUETTE_AT);
         writeAt(descriptor, header, 0);
-        writeLinks(descriptor, u, encoding);
+        writeLinks(descriptor, stream, encoding);
       }),
   };
 }

@@ -1,10 +1,14 @@
 /** A propagator as the complex dataset /propagator, of shape (column, t, z, y, x, spin, colour) or (column, t, x, spin, 1). */
 import { crc32 } from 'node:zlib';
 import type * as H5 from 'h5wasm/node';
+import { product } from '../collections.js';
 import { InputError } from '../errors.js';
 import { groupOf } from '../gauge/gauge-field.js';
 import type { Field } from '../lattice/field.js';
-import { fromNatural, toNatural } from '../lattice/transfer.js';
+import { onRootAwaiting } from '../lattice/on-root.js';
+import type { RecordStream } from '../lattice/stream.js';
+import { recordStream } from '../lattice/stream.js';
+import { copySites } from '../lattice/transfer.js';
 import { FORMAT_VERSION } from '../version.js';
 import { damaged, writeAtomically } from './files.js';
 import { hex, requireKnownVersion } from './format.js';
@@ -21,48 +25,55 @@ function shapeOf(columns: readonly Field[]): number[] {
 
 const sliceOf = (shape: number[]): number[] => [1, 1, ...shape.slice(2)];
 
-/** Visits each time slice of a column in the natural order. Returns the CRC-32, carried on from `checksum`. */
+function streamOf(columns: readonly Field[]): RecordStream {
+  return recordStream(columns[0].layout.lattice, 1, (way, sites, values, k) => copySites(way, columns[k], sites, values));
+}
+
+/** Visits each time slice of each column, with a way to copy it into or out of the slab. Returns the CRC-32 of all. */
 function forSlices(
   h5: Hdf5,
   dataset: H5.Dataset,
-  natural: Float64Array,
-  checksum: number,
-  visit: (slab: Slab, t: number, bytes: Buffer) => void,
-): number {
-  const [shape, whole] = [dataset.shape ?? [], Buffer.from(natural.buffer, natural.byteOffset, natural.byteLength)];
-  const length = whole.length / shape[1];
-  withSlab(h5, dataset, sliceOf(shape), length, (slab) => {
-    for (let t = 0; t < shape[1]; t++) {
-      const bytes = whole.subarray(t * length, (t + 1) * length);
-      visit(slab, t, bytes);
-      checksum = crc32(bytes, checksum);
+  { copy }: RecordStream,
+  visit: (slab: Slab, corner: [number, number], copy: (way: 'in' | 'out') => void) => void,
+): string {
+  const shape = dataset.shape ?? [];
+  const [sites, length] = [new Int32Array(product(shape.slice(2, -2))), 2 * product(shape.slice(2))];
+  let checksum = 0;
+  withSlab(h5, dataset, sliceOf(shape), 8 * length, (slab) => {
+    const values = (): Float64Array => new Float64Array(slab.bytes().buffer, slab.bytes().byteOffset, length);
+    for (let column = 0; column < shape[0]; column++) {
+      for (let t = 0; t < shape[1]; t++) {
+        for (let k = 0; k < sites.length; k++) sites[k] = t * sites.length + k;
+        visit(slab, [column, t], (way) => copy(way, sites, values(), column));
+        checksum = crc32(slab.bytes(), checksum);
+      }
     }
   });
-  return checksum;
+  return hex(checksum);
 }
 
 export async function writePropagator(path: string, columns: readonly Field[], labels: Labels): Promise<void> {
-  const [h5, shape] = [await loadHdf5(), shapeOf(columns)];
-  const write = (file: H5.File): void => {
+  const [shape, stream] = [shapeOf(columns), streamOf(columns)];
+  const write = (h5: Hdf5, file: H5.File): void => {
     const dataset = createComplexDataset(h5, file, '/propagator', shape, sliceOf(shape), 'double');
-    let checksum = 0;
-    for (const [k, column] of columns.entries()) {
-      checksum = forSlices(h5, dataset, toNatural(column), checksum, (slab, t, bytes) => {
-        bytes.copy(slab.bytes());
-        slab.write([k, t]);
-      });
-    }
+    const checksum = forSlices(h5, dataset, stream, (slab, corner, copy) => {
+      copy('out');
+      slab.write(corner);
+    });
     setText(dataset, 'axes', `column, ${shape.length === 5 ? 't, x' : 't, z, y, x'}, spin, colour`);
     file.create_attribute('format_version', FORMAT_VERSION, [], '<i');
-    for (const [name, text] of Object.entries({ ...labels, crc32: hex(checksum) })) setText(file, name, text);
+    for (const [name, text] of Object.entries({ ...labels, crc32: checksum })) setText(file, name, text);
   };
-  writeAtomically(path, (temporary) => writingHdf5(h5, temporary, write));
+  await onRootAwaiting(async () => {
+    const h5 = await loadHdf5();
+    writeAtomically(path, (temporary) => writingHdf5(h5, temporary, (file) => write(h5, file)));
+  }, stream.serve);
 }
 
 /** Fills `columns` from a file that has the `expected` labels, and returns all its labels. */
-export async function readPropagator(path: string, columns: readonly Field[], expected: Labels): Promise<Labels> {
-  const [h5, cure] = [await loadHdf5(), 'move it out of the folder, and it will be solved for again'];
-  return readingHdf5(h5, path, cure, (file) => {
+export function readPropagator(path: string, columns: readonly Field[], expected: Labels): Promise<Labels> {
+  const [stream, cure] = [streamOf(columns), 'move it out of the folder, and it will be solved for again'];
+  const read = (h5: Hdf5, file: H5.File): Labels => {
     const labels = Object.fromEntries(Object.entries(file.attrs).map(([name, { value }]) => [name, value as string]));
     const dataset = file.keys().includes('propagator') ? file.get('propagator') : null;
     if (!(dataset instanceof h5.Dataset && 'format_version' in labels))
@@ -72,16 +83,15 @@ export async function readPropagator(path: string, columns: readonly Field[], ex
     if (!fits || Object.keys(expected).some((name) => labels[name] !== expected[name]))
       throw new InputError(`${path} holds another propagator than its name says; ${cure}`);
 
-    const natural = new Float64Array(columns[0].data.length);
-    let checksum = 0;
-    for (const [k, column] of columns.entries()) {
-      checksum = forSlices(h5, dataset, natural, checksum, (slab, t, bytes) => {
-        slab.read([k, t]);
-        slab.bytes().copy(bytes);
-      });
-      column.data.set(fromNatural(column.layout, natural).data);
-    }
-    if (labels.crc32 !== hex(checksum)) throw damaged(path, 'its checksum is wrong', cure);
+    const checksum = forSlices(h5, dataset, stream, (slab, corner, copy) => {
+      slab.read(corner);
+      copy('in');
+    });
+    if (labels.crc32 !== checksum) throw damaged(path, 'its checksum is wrong', cure);
     return labels;
-  });
+  };
+  return onRootAwaiting(async () => {
+    const h5 = await loadHdf5();
+    return readingHdf5(h5, path, cure, (file) => read(h5, file));
+  }, stream.serve);
 }

@@ -8,11 +8,13 @@ import { plaquette } from '../gauge/plaquettes.js';
 import type { Backend } from '../kernel/backend.js';
 import { formatExtents } from '../lattice/geometry.js';
 import { extentsProblem, requireRoom } from '../lattice/limits.js';
+import { onRootAwaiting } from '../lattice/on-root.js';
 import { damaged, DamageError, InputFile } from './files.js';
 import type { Checksum, Claim, FormatName, OpenFormat, StoredField } from './format.js';
 import { hdf5Reader, isHdf5 } from './hdf5.js';
 import { loadHdf5 } from './hdf5-library.js';
 import { openLime } from './ildg.js';
+import { withLinkStream } from './link-stream.js';
 import { openMilc } from './milc.js';
 import { openNersc } from './nersc.js';
 import { ddAlphaAmg, openQcd } from './openqcd.js';
@@ -57,8 +59,13 @@ async function readings(file: InputFile, { lattice, inputFormat }: ReadOptions):
   throw new DamageError(`${file.path} ${cause}`, 'give an HDF5, ILDG, SciDAC, NERSC, MILC, openQCD or DDalphaAMG file');
 }
 
+/** A way to read the file, as every rank knows it. */
+interface Reading extends Omit<StoredField, 'readInto'> {
+  readInto(u: GaugeField): Checksum | undefined;
+}
+
 /** Those readings whose lattice can be used. */
-function admitted(path: string, all: StoredField[], { lattice, admit }: ReadOptions): StoredField[] {
+function admitted(path: string, all: Reading[], { lattice, admit }: ReadOptions): Reading[] {
   const fitting = all.filter(({ extents }) => extents.join() === (lattice ?? extents).join());
   const { extents } = fitting.at(0) ?? all[0];
   if (lattice && fitting.length === 0) {
@@ -77,7 +84,7 @@ function measured(u: GaugeField): LinkSurvey & { plaquette: number } {
   return { ...surveyLinks(u), plaquette: plaquette(u) };
 }
 
-function falseClaims({ claims, precision }: StoredField, found: Record<Claim['quantity'], number>): Claim[] {
+function falseClaims({ claims, precision }: Reading, found: Record<Claim['quantity'], number>): Claim[] {
   return claims.filter(
     ({ quantity, value, resolution }) => !(Math.abs(value - found[quantity]) <= resolution + TOLERANCE[precision]),
   );
@@ -105,7 +112,7 @@ function mendLinks(path: string, u: GaugeField, { notUnitary, notInGroup }: Link
   );
 }
 
-function readFrom(path: string, candidates: StoredField[], options: ReadOptions): Configuration {
+function readFrom(path: string, candidates: Reading[], options: ReadOptions): Configuration {
   const complain = (cause: string, harmless = false): void => {
     if (!harmless && !options.ignoreChecksum)
       throw damaged(path, cause, 'copy it again, or read it anyway with --ignore-checksum');
@@ -147,10 +154,18 @@ function readFrom(path: string, candidates: StoredField[], options: ReadOptions)
 }
 
 export async function readConfiguration(path: string, options: ReadOptions): Promise<Configuration> {
-  const file = InputFile.open(path);
+  const opened: { file?: InputFile; stored: StoredField[] } = { stored: [] };
   try {
-    return readFrom(path, admitted(path, await readings(file, options), options), options);
+    const headers = await onRootAwaiting(async () => {
+      opened.stored = await readings((opened.file = InputFile.open(path)), options);
+      return opened.stored.map((stored) => ({ ...stored, readInto: undefined }));
+    });
+    const all = headers.map((header, k) => ({
+      ...header,
+      readInto: (u: GaugeField) => withLinkStream(u, (stream) => opened.stored[k].readInto(stream)),
+    }));
+    return readFrom(path, admitted(path, all, options), options);
   } finally {
-    file.close();
+    opened.file?.close();
   }
 }

@@ -1,6 +1,7 @@
 /** Text files as editors save them: with or without a byte-order mark, in UTF-8, UTF-16 or a legacy code page. */
 import { isUtf8 } from 'node:buffer';
 import { InputError } from '../errors.js';
+import { onRoot } from '../lattice/on-root.js';
 import { withInputFile } from './files.js';
 
 export interface Text {
@@ -19,7 +20,7 @@ function encodingOf(bytes: Buffer): string {
 }
 
 export function readText(path: string, maxBytes: number): Text {
-  const bytes = withInputFile(path, (file) => file.head(maxBytes + 1));
+  const bytes = onRoot(() => withInputFile(path, (file) => file.head(maxBytes + 1)));
   if (bytes.length > maxBytes)
     throw new InputError(`${path} is longer than the ${maxBytes} bytes allowed; check that it is the right file`);
   const encoding = encodingOf(bytes);

@@ -5,11 +5,13 @@ import { groupOf } from '../gauge/gauge-field.js';
 import { surveyLinks } from '../gauge/link-checks.js';
 import { plaquette } from '../gauge/plaquettes.js';
 import type { Precision } from '../kernel/form.js';
+import { ranks } from '../lattice/ranks.js';
 import { writeAtomically } from './files.js';
 import type { FormatName, Provenance, WriteFormat } from './format.js';
 import { hdf5Writer } from './hdf5.js';
 import { loadHdf5 } from './hdf5-library.js';
 import { writeIldg } from './ildg.js';
+import { withLinkStream } from './link-stream.js';
 import { writeMilc } from './milc.js';
 import { writeNersc } from './nersc.js';
 import { ddAlphaAmg, openQcd } from './openqcd.js';
@@ -48,6 +50,6 @@ export async function writeConfiguration(
     linkTrace: surveyLinks(u).linkTrace,
     provenance,
   };
-  const write = await WRITERS[format].load();
-  writeAtomically(path, (temporary) => write(temporary, u, header));
+  const write = ranks().isRoot ? await WRITERS[format].load() : undefined;
+  withLinkStream(u, (stream) => writeAtomically(path, (temporary) => write?.(temporary, stream, header)));
 }

@@ -1,13 +1,18 @@
 /** Finds the machine's C compiler, and learns from it the vector width. */
 import { spawnSync } from 'node:child_process';
 import { RunError } from '../errors.js';
+import { remembered } from './precompiled.js';
 
-export interface Compiler {
+export interface Toolchain {
   readonly command: string;
   readonly flags: readonly string[];
-  readonly vectorBytes: number;
-  /** The predefined macros, which name the compiler's version and every CPU feature that it will use. */
+  /** Differs wherever the same source and flags would give another library. */
   readonly fingerprint: string;
+}
+
+/** Its fingerprint is the predefined macros, which name its version and every CPU feature that it will use. */
+export interface Compiler extends Toolchain {
+  readonly vectorBytes: number;
 }
 
 const COMMON_FLAGS = ['-O2', '-fPIC', '-shared', '-w', '-fno-math-errno', '-fno-strict-aliasing', '-ffp-contract=fast'];
@@ -48,11 +53,12 @@ const found = new Map<string, Compiler | undefined>();
 export function findCompiler(): Compiler | undefined {
   const { CC, PATH } = process.env;
   const key = JSON.stringify([CC, PATH]);
-  if (!found.get(key)) found.set(key, firstThatWorks([...(CC ? [CC] : []), 'cc', 'gcc', 'clang']));
+  const search = (): Compiler | undefined => firstThatWorks([...(CC ? [CC] : []), 'cc', 'gcc', 'clang']);
+  if (!found.get(key)) found.set(key, remembered('compiler', search));
   return found.get(key);
 }
 
-export function compileLibrary({ command, flags }: Compiler, source: string, output: string): void {
+export function compileLibrary({ command, flags }: Toolchain, source: string, output: string): void {
   const { status, stderr, error } = spawnSync(command, [...flags, '-x', 'c', '-', '-o', output, '-lm'], {
     input: source,
     encoding: 'utf8',

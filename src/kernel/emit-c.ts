@@ -126,8 +126,12 @@ class CDialect implements Dialect {
     return this.eachLane('', (lane) => `${buffer.name}[${index} + ${lane(distances)}] = ${lane(value)}`);
   }
 
-  pick({ name, element }: BufferSlot, table: string, index: string): string {
-    return `${ELEMENT[element]} *${name} = ((void **)${table})[${index}]`;
+  pointer({ element }: BufferSlot): string {
+    return `${ELEMENT[element]} *`;
+  }
+
+  pick(table: string, index: string): string {
+    return `((void **)${table})[${index}]`;
   }
 
   prefetch({ buffer }: Address, index: string): string {

@@ -53,6 +53,7 @@ export type Statement =
   | { kind: 'store'; address: Address; value: Value }
   | { kind: 'prefetch'; address: Address }
   | { kind: 'pick'; buffer: BufferSlot; table: string; index: Value }
+  | { kind: 'choose'; buffer: BufferSlot; condition: Value; ifTrue: BufferSlot; ifFalse: BufferSlot }
   | { kind: 'declare' | 'assign'; variable: Value; value: Value }
   | { kind: 'for'; counter: Value; from: Value; to: Value; body: Statement[] }
   | { kind: 'doWhile'; condition: Value; body: Statement[] }
@@ -62,6 +63,8 @@ export interface Slot {
   readonly name: string;
   /** A `table` is a list of arrays, of which a statement may pick one. */
   readonly type: ElementType | 'int' | 'number' | 'table';
+  /** Set where the caller passes no argument for it. It is then made before each run, from those of the slots so far. */
+  readonly supply?: (earlier: readonly unknown[]) => unknown;
 }
 
 export interface Program {
@@ -97,6 +100,7 @@ function inputs(statement: Statement): Value[] {
       return [statement.index];
     case 'for':
       return [statement.from, statement.to];
+    case 'choose':
     case 'doWhile':
     case 'if':
       return [statement.condition];

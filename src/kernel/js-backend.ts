@@ -56,7 +56,8 @@ const dialect: Dialect = {
   load: (_, address, index, distances) => element(address, index, distances),
   store: (address, index, distances, value) => `${element(address, index, distances)} = ${value}`,
   prefetch: () => '',
-  pick: ({ name }, table, index) => `const ${name} = ${table}[${index}]`,
+  pointer: () => 'const ',
+  pick: (table, index) => `${table}[${index}]`,
 };
 
 function multiplyHigh(a: number, b: number): number {

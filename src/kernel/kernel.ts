@@ -32,6 +32,7 @@ export type Summands = Real[] | void;
  */
 export type Kernel<S extends Signature> = (count: number, args: HostValues<S>, weight?: number) => Float64Array;
 
+const COMMON_ARGUMENTS = 4;
 const MAX_CHUNKS = 256;
 const CHUNK_WEIGHT = 20_000;
 /** Less work than this fits in one core's cache, and handing its data to another core would cost more than it saves. */
@@ -56,6 +57,7 @@ export function kernel<S extends Signature>(
       );
       return {
         run: backend.compile(program),
+        supplies: program.slots.flatMap(({ supply }) => supply ?? []),
         itemWeight: weight(program.body),
         sums: new Float64Array(program.sums.length),
         partialSums: backend.allocate('double', 1 + MAX_CHUNKS * program.sums.length),
@@ -63,11 +65,12 @@ export function kernel<S extends Signature>(
     }),
   );
   return (count, values, itemWeight = prepare().itemWeight) => {
-    const { run, sums, partialSums } = prepare();
+    const { run, supplies, sums, partialSums } = prepare();
     const chunks = chunkCount(count, itemWeight);
     const threads = chunks > 1 && count * itemWeight >= THREADED_WEIGHT ? backend.threads : 1;
     const args: Argument[] = [count, chunks, threads, partialSums];
     parameters.pack(values, args, backend);
+    for (const supply of supplies) args.push(supply(args.slice(COMMON_ARGUMENTS)) as Argument);
     run(...args);
     for (let k = 0; k < sums.length; k++) {
       sums[k] = 0;

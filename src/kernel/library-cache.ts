@@ -3,46 +3,13 @@
  * it is complete, so any number of processes may fill one cache at once.
  */
 import { createHash, randomUUID } from 'node:crypto';
-import {
-  accessSync,
-  appendFileSync,
-  constants,
-  existsSync,
-  mkdtempSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-} from 'node:fs';
-import { homedir, tmpdir } from 'node:os';
+import { appendFileSync, closeSync, existsSync, openSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { lazy } from '../collections.js';
-import { makeFolder } from '../folders.js';
-import type { Compiler } from './compiler.js';
+import { lockFile } from '../file-lock.js';
+import { cacheFolder, makeCacheFolder, temporaryFolder } from './cache-folder.js';
+import type { Toolchain } from './compiler.js';
 import { compileLibrary } from './compiler.js';
-
-export function cacheFolder(): string {
-  const { QUARKGRID_CACHE, XDG_CACHE_HOME } = process.env;
-  if (QUARKGRID_CACHE) return QUARKGRID_CACHE;
-  return join(XDG_CACHE_HOME ? XDG_CACHE_HOME : join(homedir(), '.cache'), 'quarkgrid');
-}
-
-/** Private to this process: code is never loaded from a place that another user could have prepared. */
-const temporaryFolder = lazy(() => {
-  const folder = mkdtempSync(join(tmpdir(), 'quarkgrid-'));
-  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-});
-
-/** The cache, or a temporary folder where that cannot be written. */
-export function writableFolder(): string {
-  try {
-    makeFolder(cacheFolder());
-    accessSync(cacheFolder(), constants.W_OK);
-    return cacheFolder();
-  } catch {
-    return temporaryFolder();
-  }
-}
+import { isPrecompiled, notPrecompiled } from './precompiled.js';
 
 const SEAL_BYTES = 32;
 
@@ -58,16 +25,30 @@ function isIntact(path: string): boolean {
   return bytes.subarray(bytes.length - seal.length).equals(seal);
 }
 
+/** So that the ranks of a job wait for one of them to compile. Without locks each compiles for itself. */
+function oneAtATime<T>(path: string, work: () => T): T {
+  const descriptor = openSync(`${path}.lock`, 'a');
+  try {
+    lockFile(descriptor, { waits: true });
+    return work();
+  } finally {
+    rmSync(`${path}.lock`, { force: true });
+    closeSync(descriptor);
+  }
+}
+
 /** Opens the library built from `source`, building it first if the cache has none that opens. */
-export function withLibrary<T>(compiler: Compiler, name: string, source: string, open: (path: string) => T): T {
+export function withLibrary<T>(compiler: Toolchain, name: string, source: string, open: (path: string) => T): T {
   const hash = createHash('sha256').update([compiler.fingerprint, ...compiler.flags, source].join('\0'));
   const file = `${name}-${hash.digest('hex').slice(0, 24)}.so`;
   const cached = join(cacheFolder(), file);
-  try {
-    if (isIntact(cached)) return open(cached);
-  } catch {
-    // A missing or damaged library is built below.
-  }
+  const found = (): T | undefined => {
+    try {
+      return isIntact(cached) ? open(cached) : undefined;
+    } catch {
+      return undefined;
+    }
+  };
   const buildIn = (folder: string): T => {
     const [path, unfinished] = [join(folder, file), join(folder, `${file}.${randomUUID()}.tmp`)];
     try {
@@ -79,10 +60,13 @@ export function withLibrary<T>(compiler: Compiler, name: string, source: string,
     }
     return open(path);
   };
+  const library = found();
+  if (library !== undefined) return library;
+  if (isPrecompiled()) throw notPrecompiled(`kernel "${name}"`);
   try {
-    return buildIn(writableFolder());
+    if (makeCacheFolder()) return oneAtATime(cached, () => found() ?? buildIn(cacheFolder()));
   } catch {
     // The cache's disk may be full, or may not let code run from it.
-    return buildIn(temporaryFolder());
   }
+  return buildIn(temporaryFolder());
 }

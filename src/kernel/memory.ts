@@ -1,8 +1,9 @@
 /** Arrays as a kernel sees them. */
 import type { Composite } from './control.js';
+import type { RealArray } from './backend.js';
 import type { Address, BufferSlot, Value, ValueType } from './form.js';
-import { freshValue, record, recording } from './tracer.js';
-import type { IntLike } from './values.js';
+import { declareSlot, freshValue, record, recording } from './tracer.js';
+import type { Flag, IntLike } from './values.js';
 import { Int, Real, Word } from './values.js';
 
 /** A position in an array, counted in elements. */
@@ -17,6 +18,22 @@ export class Pointer {
     return typeof elements === 'number'
       ? new Pointer(this.buffer, this.index, this.offset + elements)
       : new Pointer(this.buffer, this.index.add(elements), this.offset);
+  }
+
+  /** This, or `other` where the condition holds when the kernel runs. Both must have the same type of element. */
+  unless(condition: Flag, other: Pointer): Pointer {
+    const buffer = { name: freshValue('int').name, element: this.buffer.element };
+    record({ kind: 'choose', buffer, condition: condition.value, ifTrue: other.buffer, ifFalse: this.buffer });
+    const further = other.index.sub(this.index).add(other.offset - this.offset);
+    return new Pointer(buffer, this.index.add(further.mul(new Int(condition.value))), this.offset);
+  }
+
+  /** The start of a further array, which is made before each run from the argument that this points into. */
+  companion(make: (array: RealArray) => RealArray): Pointer {
+    const { name, element } = this.buffer;
+    const slot = recording().slots.findIndex((other) => other.name === name);
+    if (slot < 0) throw new Error('only an argument of the kernel can have a companion');
+    return new Pointer({ name: declareSlot(element, (earlier) => make(earlier[slot] as RealArray)), element });
   }
 
   /** Moves on by `count` records of `size` vectors each. */

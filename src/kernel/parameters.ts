@@ -37,6 +37,14 @@ export const int: Parameter<number, Int> = {
   pack: passThrough,
 };
 
+/** An integer that the formula finds it needs while it is traced, and that no caller passes. */
+export function suppliedInt(value: number): Int {
+  return new Int({ type: 'int', name: declareSlot('int', () => value) });
+}
+
+/** Takes anything, and gives the formula nothing. */
+export const NOTHING: Parameter<unknown, undefined> = { declare: () => undefined, pack: () => undefined };
+
 export const real: Parameter<number, Real> = {
   declare: () => new Real(compute('real', 'convert', { type: 'int', name: declareSlot('number') })),
   pack: passThrough,

@@ -9,7 +9,9 @@ export interface Dialect {
   load(result: ValueType, address: Address, index: string, distances: string): string;
   store(address: Address, index: string, distances: string, value: string): string;
   prefetch(address: Address, index: string): string;
-  pick(buffer: BufferSlot, table: string, index: string): string;
+  /** What stands before the name of an array in a declaration, and the array that a table holds. */
+  pointer(buffer: BufferSlot): string;
+  pick(table: string, index: string): string;
 }
 
 export function printValue(value: Value, dialect: Dialect): string {
@@ -38,7 +40,9 @@ export function printBlock(block: Statement[], dialect: Dialect): string {
       case 'prefetch':
         return `${dialect.prefetch(s.address, index(s.address))};`;
       case 'pick':
-        return `${dialect.pick(s.buffer, s.table, text(s.index))};`;
+        return `${dialect.pointer(s.buffer)}${s.buffer.name} = ${dialect.pick(s.table, text(s.index))};`;
+      case 'choose':
+        return `${dialect.pointer(s.buffer)}${s.buffer.name} = ${text(s.condition)} ? ${s.ifTrue.name} : ${s.ifFalse.name};`;
       case 'declare':
         return define(s.variable, text(s.value));
       case 'assign':

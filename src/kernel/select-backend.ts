@@ -40,6 +40,7 @@ export function selectBackend(
       return native;
     }
   } catch (error) {
+    if (error instanceof InputError) throw error;
     cause = `the C compiler cannot build kernels that load: ${messageOf(error).split(/[;\n]/)[0]}`;
   }
   if (backend === 'native') throw new InputError(`the native back end is not available: ${cause}; ${CURE}`);

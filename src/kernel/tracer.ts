@@ -36,10 +36,10 @@ export function compute(type: ValueType, operation: Operation, ...operands: Valu
 }
 
 /** Adds an argument to the compiled function and returns its name. */
-export function declareSlot(type: Slot['type']): string {
+export function declareSlot(type: Slot['type'], supply?: Slot['supply']): string {
   const { slots } = recording();
   const name = `a${slots.length}`;
-  slots.push({ name, type });
+  slots.push({ name, type, supply });
   return name;
 }
 

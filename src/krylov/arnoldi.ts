@@ -7,7 +7,7 @@ import { sum } from '../collections.js';
 import type { Complex } from '../dense/complex.js';
 import { abs2, complex, negate } from '../dense/complex.js';
 import type { Apply, LinearOperator, VectorSpace } from './space.js';
-import { addCombination, allDots, copy, orthonormalise } from './space.js';
+import { addCombination, copy, orthonormalise, startDots } from './space.js';
 
 export class Arnoldi<V> {
   /** V. The lists grow to the longest run so far, so that a quick solve never pays for the whole restart length. */
@@ -81,13 +81,14 @@ export function pipelinedStep<V>({ space, apply }: LinearOperator<V>, fixedImage
         images,
         processes.map((p) => p.basis[0]),
       );
+    const finishDots = startDots(space, processes.map((p, c) => [[...p.known(), images[c]], images[c]] as const));
     apply(
       processes.map((p) => p.vector('companions', k + 1)),
       images,
     );
-    for (const p of processes) {
-      const [known, image] = [p.known(), p.companions[k]];
-      const dots = allDots(space, [...known, image], image);
+    for (const [c, dots] of finishDots().entries()) {
+      const p = processes[c];
+      const [known, image] = [p.known(), images[c]];
       const [overlaps, whole2] = [dots.slice(0, -1), dots[known.length].re];
       const length2 = whole2 - sum(overlaps.map(abs2));
       p.columns.push([...overlaps, complex(Math.sqrt(Math.max(0, length2)))]);

@@ -7,7 +7,7 @@ import { abs, abs2, conjugate, divide, multiply, negate, ONE, scale, ZERO } from
 import type { Improve } from './solver.js';
 import { columnByColumn } from './solver.js';
 import type { LinearOperator } from './space.js';
-import { addScaled, copy, dot } from './space.js';
+import { addMultiple, addScaled, copy, dot, setCombination } from './space.js';
 
 /** Growth of the squared residual beyond which rounding has spoilt the recurrences. */
 const DIVERGENCE = 1e10;
@@ -24,12 +24,12 @@ export function bicgstab<V>(a: LinearOperator<V>): Improve<V> {
       a.apply([v], [p]);
       const alpha = divide(rho, dot(space, shadow, v));
       if (!Number.isFinite(abs2(alpha))) return iteration;
-      addScaled(space, r, negate(alpha), v);
+      addMultiple(space, r, negate(alpha), v);
 
       a.apply([t], [r]);
       const [rt, tt] = space.dots([r, t], t);
       const omega = tt.re > 0 ? scale(conjugate(rt), 1 / tt.re) : ZERO;
-      space.combine(x, [ONE, alpha, omega], [x, p, r]);
+      setCombination(space, x, [ONE, alpha, omega], [x, p, r]);
       const residual2 = addScaled(space, r, negate(omega), t);
       if (residual2 <= goal.residualNorm ** 2 || !(residual2 < DIVERGENCE * initial2)) return iteration;
 
@@ -37,7 +37,7 @@ export function bicgstab<V>(a: LinearOperator<V>): Improve<V> {
       const beta = multiply(divide(nextRho, rho), divide(alpha, omega));
       const rhoIsNoise = abs(nextRho) < space.epsilon * Math.sqrt((initial2 * residual2) / space.dimension);
       if (rhoIsNoise || !Number.isFinite(abs2(beta))) return iteration;
-      space.combine(p, [ONE, beta, negate(multiply(beta, omega))], [r, p, v]);
+      setCombination(space, p, [ONE, beta, negate(multiply(beta, omega))], [r, p, v]);
       rho = nextRho;
     }
     return goal.iterations;

@@ -9,7 +9,7 @@ import { complex, ONE } from '../dense/complex.js';
 import type { Improve, Method } from './solver.js';
 import { columnByColumn } from './solver.js';
 import type { Apply, LinearOperator, OperatorWithAdjoint } from './space.js';
-import { addScaled, copy, dot, norm2 } from './space.js';
+import { addMultiple, addScaled, copy, dot, norm2, setCombination } from './space.js';
 
 /** `weigh` makes ρ of r and z, and κ of p and A p. */
 function conjugateGradients<V>(a: LinearOperator<V>, descent: Apply<V>, weigh: (v: V, image: V) => number): Improve<V> {
@@ -21,13 +21,13 @@ function conjugateGradients<V>(a: LinearOperator<V>, descent: Apply<V>, weigh: (
       descent([work], [r]);
       const overlap = weigh(r, work);
       if (iteration === 1) copy(space, p, work);
-      else space.combine(p, [ONE, complex(overlap / previous)], [work, p]);
+      else setCombination(space, p, [ONE, complex(overlap / previous)], [work, p]);
       previous = overlap;
 
       a.apply([work], [p]);
       const step = overlap / weigh(p, work);
       if (!(step > 0 && Number.isFinite(step))) return iteration;
-      addScaled(space, x, complex(step), p);
+      addMultiple(space, x, complex(step), p);
       if (addScaled(space, r, complex(-step), work) <= goal.residualNorm ** 2) return iteration;
     }
     return goal.iterations;

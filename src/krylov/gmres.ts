@@ -12,7 +12,7 @@ import type { Recycling } from './recycling.js';
 import { RecycledSpace } from './recycling.js';
 import type { Improve, Method } from './solver.js';
 import type { Apply, LinearOperator } from './space.js';
-import { addCombination, addScaled, inSequence } from './space.js';
+import { addCombination, addMultiple, inSequence } from './space.js';
 
 export interface GmresOptions<V> {
   readonly restart: number;
@@ -34,7 +34,7 @@ function onProduct<V>({ space, apply }: LinearOperator<V>, m: Apply<V>, method: 
       columns.map(({ r }) => r),
       y,
     );
-    for (const { x, r } of columns) addScaled(space, x, ONE, r);
+    for (const { x, r } of columns) addMultiple(space, x, ONE, r);
     return iterations;
   };
 }

@@ -8,7 +8,7 @@ import { complex, ONE } from '../dense/complex.js';
 import type { Goal, Improve } from './solver.js';
 import { columnByColumn } from './solver.js';
 import type { Batch, LinearOperator } from './space.js';
-import { addScaled, copy, dot, norm2 } from './space.js';
+import { addMultiple, copy, dot, norm2, setCombination } from './space.js';
 
 /** A real symmetric tridiagonal matrix with a row for each iteration. Entry k of `offDiagonal2` is the square of (k, k − 1). */
 export interface LanczosMatrix {
@@ -39,18 +39,15 @@ export function multiShiftCg<V>(a: LinearOperator<V>): ShiftedCg<V> {
       for (const system of open) {
         system.ratio = 1 / (1 + step * (system.shift - base) + ((step * beta) / lastStep) * (1 - system.ratio));
         system.zeta *= system.ratio;
-        addScaled(space, system.x, complex(step * system.ratio), system.p);
+        addMultiple(space, system.x, complex(step * system.ratio), system.p);
       }
       const next2 = space.combine(r, [ONE, complex(-step), complex(-step * base)], [r, image, p]);
       [beta, residual2, lastStep] = [next2 / residual2, next2, step];
       open = open.filter(({ zeta }) => zeta ** 2 * residual2 > goal.residualNorm ** 2);
       for (const system of open) {
-        const length2 = space.combine(
-          system.p,
-          [complex(system.zeta), complex(beta * system.ratio ** 2)],
-          [r, system.p],
-        );
-        if (system.p === p) direction2 = length2;
+        const coefficients = [complex(system.zeta), complex(beta * system.ratio ** 2)];
+        if (system.p === p) direction2 = space.combine(p, coefficients, [r, p]);
+        else setCombination(space, system.p, coefficients, [r, system.p]);
       }
     }
     return lanczos;

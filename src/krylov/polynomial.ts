@@ -9,7 +9,7 @@ import { abs, divide, negate, ONE, subtract } from '../dense/complex.js';
 import { Arnoldi, plainStep } from './arnoldi.js';
 import { harmonicRitzForm } from './recycling.js';
 import type { Apply, LinearOperator } from './space.js';
-import { addScaled, copy } from './space.js';
+import { addMultiple, copy, setCombination } from './space.js';
 
 /** The largest first, then each as far as can be from those before it. That keeps the partial products small. */
 export function lejaOrder(values: readonly Complex[]): Complex[] {
@@ -40,13 +40,13 @@ export function polynomialInverse<V>({ space, apply }: LinearOperator<V>, roots:
     const [product, image] = [products(x.length), images(x.length)];
     x.forEach((source, k) => {
       copy(space, product[k], source);
-      space.combine(out[k], [first], [source]);
+      setCombination(space, out[k], [first], [source]);
     });
     others.forEach((reciprocal, i) => {
       apply(image, product);
       product.forEach((p, k) => {
-        addScaled(space, p, negate(i === 0 ? first : others[i - 1]), image[k]);
-        addScaled(space, out[k], reciprocal, p);
+        addMultiple(space, p, negate(i === 0 ? first : others[i - 1]), image[k]);
+        addMultiple(space, out[k], reciprocal, p);
       });
     });
   };

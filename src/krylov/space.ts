@@ -18,6 +18,16 @@ export interface VectorSpace<V> {
   combine(out: V, coefficients: readonly Complex[], vectors: readonly V[]): number;
   /** x† y for each x, in one pass for up to `MAX_TERMS` of them. */
   dots(xs: readonly V[], y: V): Complex[];
+  /** Set where several processes share each vector. Every sum then costs a message, and some can be saved or overlapped. */
+  readonly spread?: Spread<V>;
+}
+
+export interface Spread<V> {
+  /** This process's entries. Its sums are still to be added to those of the others. */
+  readonly part: VectorSpace<V>;
+  sum(values: Float64Array): Float64Array;
+  /** The sum is under way until the function returned is called. */
+  startSum(values: Float64Array): () => Float64Array;
 }
 
 export const MAX_TERMS = 5;
@@ -45,11 +55,21 @@ export function norm2<V>(space: VectorSpace<V>, x: V): number {
   return dot(space, x, x).re;
 }
 
-export function copy<V>(space: VectorSpace<V>, out: V, x: V, factor = 1): void {
-  space.combine(out, [complex(factor)], [x]);
+/** As `combine`, where the norm is not wanted. */
+export function setCombination<V>(space: VectorSpace<V>, out: V, coefficients: readonly Complex[], vectors: readonly V[]): void {
+  (space.spread?.part ?? space).combine(out, coefficients, vectors);
 }
 
-/** y += a·x. Returns ‖y‖². */
+export function copy<V>(space: VectorSpace<V>, out: V, x: V, factor = 1): void {
+  setCombination(space, out, [complex(factor)], [x]);
+}
+
+/** y += a·x. */
+export function addMultiple<V>(space: VectorSpace<V>, y: V, a: Complex, x: V): void {
+  setCombination(space, y, [ONE, a], [y, x]);
+}
+
+/** The same, and returns ‖y‖². */
 export function addScaled<V>(space: VectorSpace<V>, y: V, a: Complex, x: V): number {
   return space.combine(y, [ONE, a], [y, x]);
 }
@@ -67,7 +87,7 @@ export function addCombination<V>(
   vectors: readonly V[],
 ): void {
   inRuns(coefficients.length, (from, to) =>
-    space.combine(x, [ONE, ...coefficients.slice(from, to)], [x, ...vectors.slice(from, to)]),
+    setCombination(space, x, [ONE, ...coefficients.slice(from, to)], [x, ...vectors.slice(from, to)]),
   );
 }
 
@@ -76,6 +96,19 @@ export function allDots<V>(space: VectorSpace<V>, xs: readonly V[], y: V): Compl
   const dots: Complex[] = [];
   inRuns(xs.length, (from, to) => dots.push(...space.dots(xs.slice(from, to), y)));
   return dots;
+}
+
+/** `allDots` for several pairs, in one sum over the processes, which is under way until the function returned is called. */
+export function startDots<V>(space: VectorSpace<V>, pairs: readonly (readonly [readonly V[], V])[]): () => Complex[][] {
+  const { spread } = space;
+  const own = pairs.map(([xs, y]) => allDots(spread?.part ?? space, xs, y));
+  if (!spread) return () => own;
+  const finish = spread.startSum(Float64Array.from(own.flat().flatMap(({ re, im }) => [re, im])));
+  return () => {
+    const sums = finish();
+    let at = 0;
+    return own.map((dots) => dots.map(() => complex(sums[at++], sums[at++])));
+  };
 }
 
 /** x ↦ second(first(x)). */
@@ -99,7 +132,8 @@ export function orthonormalise<V>(space: VectorSpace<V>, v: V, basis: readonly V
     const run = basis.slice(from, to);
     const overlaps = space.dots(run, v);
     components.push(...overlaps);
-    length2 = space.combine(v, [ONE, ...overlaps.map(negate)], [v, ...run]);
+    const within = to < basis.length ? (space.spread?.part ?? space) : space;
+    length2 = within.combine(v, [ONE, ...overlaps.map(negate)], [v, ...run]);
   });
   if (length2 > 0) copy(space, v, v, 1 / Math.sqrt(length2));
   return [...components, complex(Math.sqrt(length2))];

@@ -4,10 +4,12 @@ import type { Target } from '../kernel/kernel.js';
 import { kernel } from '../kernel/kernel.js';
 import type { Pointer } from '../kernel/memory.js';
 import type { HostValues, Parameter, Signature, TracedValues } from '../kernel/parameters.js';
-import { arrays, bundle, derived, int, viewed } from '../kernel/parameters.js';
+import { arrays, bundle, derived, int, ints, viewed } from '../kernel/parameters.js';
 import { Int } from '../kernel/values.js';
 import type { Batch } from '../krylov/space.js';
 import type { Field } from './field.js';
+import type { Zone } from './ghosts.js';
+import { cellsOfZone } from './ghosts.js';
 import type { Layout } from './layout.js';
 import type { Site } from './site.js';
 import { FieldView, sitesOf } from './site.js';
@@ -27,8 +29,8 @@ export function fieldsOf<T extends Composite<T>>(shape: T): Parameter<Batch<Fiel
   return viewed(fieldOrigins, (origin) => (k) => new FieldView(origin(k), shape, 1));
 }
 
-/** Runs on the region of the fields `over`, once for each of them. */
-export type BatchKernel<S extends Signature> = (over: Batch<Field>, args: HostValues<S>) => void;
+/** Runs on the region of the fields `over`, once for each of them. A zone keeps it to a part of a split lattice. */
+export type BatchKernel<S extends Signature> = (over: Batch<Field>, args: HostValues<S>, zone?: Zone) => void;
 
 export function batchKernel<S extends Signature>(
   name: string,
@@ -41,8 +43,14 @@ export function batchKernel<S extends Signature>(
   const run = kernel(name, target, whole, (i, { siteOf, first, count, args }) =>
     formula(siteOf(first.add(i.div(count))), i.mod(count), args),
   );
-  return (over, args) => {
+  const listed = { siteOf: sitesOf(layout), cells: ints, count: int, args: bundle(signature) };
+  const runListed = kernel(name, target, listed, (i, { siteOf, cells, count, args }) =>
+    formula(siteOf(cells.plus(i.div(count)).int()), i.mod(count), args),
+  );
+  return (over, args, zone) => {
     const [{ region }, count] = [over[0], over.length];
+    const cells = zone && cellsOfZone(layout, region, zone, false);
+    if (cells) return void runListed(cells.length * count, { siteOf: layout, cells, count, args });
     run(layout.cellCount(region) * count, { siteOf: layout, first: layout.firstCell(region), count, args });
   };
 }

@@ -6,7 +6,7 @@ import { memoize, tabulate } from '../collections.js';
 import type { Cx } from '../kernel/complex.js';
 import type { Composite } from '../kernel/control.js';
 import { loop } from '../kernel/control.js';
-import type { Summands, Target } from '../kernel/kernel.js';
+import type { Target } from '../kernel/kernel.js';
 import { kernel } from '../kernel/kernel.js';
 import type { Pointer } from '../kernel/memory.js';
 import type { HostValues, Signature, TracedValues } from '../kernel/parameters.js';
@@ -15,22 +15,19 @@ import type { Planar } from '../kernel/planar.js';
 import type { Flag, IntLike } from '../kernel/values.js';
 import { Int } from '../kernel/values.js';
 import type { Layout } from './layout.js';
-import { Lattice, neighbourOf } from './layout.js';
+import { partsOf } from './gathering.js';
+import { neighbourOf } from './layout.js';
 import type { Site } from './site.js';
 import { sitesOf } from './site.js';
-
-/** The layout of fields with one site per block. `block` is what they are to be cut into in turn. */
-export function coarseLayoutOf({ backend, precision, tiling }: Layout, block?: readonly number[]): Layout {
-  return Lattice.of(backend, tiling.coarse.extents).layout({ precision, scalar: true, block });
-}
 
 /** For each block cell and lane, the block's cell in the coarse layout. */
 export function coarseCellsOf(layout: Layout, coarse: Layout): Int32Array {
   const { tiling, lanes, leadingBlocks } = layout;
+  const [{ cells: cellOfBlock }] = partsOf(layout)(coarse);
   const cells = leadingBlocks.flatMap((block) => {
     const [corner] = tiling.sitesOf(block);
     const slot = layout.slotOfSite[corner];
-    return tabulate(lanes, (lane) => coarse.slotOfSite[tiling.blockOf(layout.siteInSlot[slot + lane])]);
+    return tabulate(lanes, (lane) => cellOfBlock[tiling.blockOf(layout.siteInSlot[slot + lane])]);
   });
   return Int32Array.from(cells);
 }
@@ -44,19 +41,21 @@ interface BlockTables {
 
 const blockTables = memoize((layout: Layout): BlockTables => {
   const { lattice, tiling, lanes, leadingBlocks } = layout;
-  const directions = 2 * lattice.dimension;
+  const [{ box, grid }, directions] = [lattice.partition, 2 * lattice.dimension];
   const starts = [0];
   for (const parity of [0, 1]) {
     for (const block of leadingBlocks) {
       starts.push(
-        starts[starts.length - 1] + [...tiling.sitesOf(block)].filter((site) => lattice.parity(site) === parity).length,
+        starts[starts.length - 1] + [...tiling.sitesOf(block)].filter((site) => box.parity(site) === parity).length,
       );
     }
   }
   const exits = new Int32Array(layout.cells * directions).map((_, k) => {
     const site = layout.siteInSlot[Math.floor(k / directions) * lanes];
-    const other = neighbourOf(lattice, site, k % directions);
-    return Number(tiling.blockOf(other) !== tiling.blockOf(site) || lattice.parity(other) === lattice.parity(site));
+    const [direction, mu] = [k % directions, (k % directions) >> 1];
+    if (grid[mu] > 1 && box.coordinate(site, mu) === (direction % 2 === 0 ? box.extents[mu] - 1 : 0)) return 1;
+    const other = neighbourOf(box, site, direction);
+    return Number(tiling.blockOf(other) !== tiling.blockOf(site) || box.parity(other) === box.parity(site));
   });
   return { starts: Int32Array.from(starts), exits };
 });
@@ -122,16 +121,13 @@ export class Block {
 }
 
 /** Runs on the blocks of one colour, or on all, `tasks` times each. */
-export type BlockKernel<S extends Signature> = (
-  over: { colour?: number; tasks?: number },
-  args: HostValues<S>,
-) => Float64Array;
+export type BlockKernel<S extends Signature> = (over: { colour?: number; tasks?: number }, args: HostValues<S>) => void;
 
 export function blockKernel<S extends Signature>(
   name: string,
   layout: Layout,
   signature: S,
-  formula: (block: Block, args: TracedValues<S>, task: Int) => Summands,
+  formula: (block: Block, args: TracedValues<S>, task: Int) => void,
   target: Target = layout,
 ): BlockKernel<S> {
   const tables = blockTables(layout);
@@ -151,9 +147,11 @@ export function blockKernel<S extends Signature>(
       i.mod(tasks),
     ),
   );
-  return ({ colour, tasks = 1 }, args) => {
+  const { colours: count, colourShift } = layout.tiling;
+  return ({ colour: given, tasks = 1 }, args) => {
+    const colour = given === undefined ? given : (given + count - (colourShift % count)) % count;
     const first = colour === undefined ? 0 : Math.max(0, colours.indexOf(colour));
     const end = colour === undefined ? colours.length : colours.lastIndexOf(colour) + 1;
-    return run((end - first) * tasks, { tables, siteOf: layout, first, count: colours.length, tasks, args });
+    run((end - first) * tasks, { tables, siteOf: layout, first, count: colours.length, tasks, args });
   };
 }

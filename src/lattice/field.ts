@@ -1,7 +1,8 @@
-/** A fixed number of real components on each site of a lattice, or of one parity. Stored as [cell][component][lane]. */
+/** A fixed number of real components on each site of a rank's box, or of one parity. Stored as [cell][component][lane]. */
 import type { RealArray } from '../kernel/backend.js';
 import { packedSpace } from '../krylov/packed-space.js';
 import type { VectorSpace } from '../krylov/space.js';
+import { spreadSpace } from '../krylov/spread-space.js';
 import type { Layout, Parity, Region } from './layout.js';
 
 export class Field {
@@ -30,15 +31,20 @@ export class Field {
     return (this.halves[parity] ??= new Field(layout, components, parity, this.data.subarray(start, end)));
   }
 
+  /** On a site of the whole lattice. It does nothing on a rank that does not have the site. */
   set(site: number, component: number, value: number): void {
-    const { lanes, slotOfSite } = this.layout;
-    const cell = Math.floor(slotOfSite[site] / lanes) - this.layout.firstCell(this.region);
-    this.data[(cell * this.components + component) * lanes + (slotOfSite[site] % lanes)] = value;
+    const [{ lanes, slotOfSite }, { partition }] = [this.layout, this.layout.lattice];
+    if (partition.boxOf(site) !== partition.ownBox) return;
+    const slot = slotOfSite[partition.withinBox(site)];
+    const cell = Math.floor(slot / lanes) - this.layout.firstCell(this.region);
+    this.data[(cell * this.components + component) * lanes + (slot % lanes)] = value;
   }
 }
 
 /** Complex fields as vectors. `run` is the number of real parts in a row in memory, where that is not the lanes. */
 export function fieldSpace(layout: Layout, components: number, region: Region, run = layout.lanes): VectorSpace<Field> {
   const dimension = (layout.cellCount(region) * layout.lanes * components) / 2;
-  return packedSpace(layout, { dimension, run }, () => new Field(layout, components, region));
+  const part = packedSpace(layout, { dimension, run }, () => new Field(layout, components, region));
+  const { partition } = layout.lattice;
+  return partition.isSplit ? spreadSpace(part, partition.ownBox, partition.boxes.volume, partition) : part;
 }

@@ -15,15 +15,21 @@ function halves(geometry: Geometry, g: number): number[][] {
   return all.filter((t) => t.every(Number.isInteger));
 }
 
-/** A group of at most `maxLanes` allowed translations, doubled for as long as one can be added. */
-export function laneGroup(geometry: Geometry, maxLanes: number, allowed: (t: number[]) => boolean): number[] {
+/** A group of at most `maxLanes` allowed translations, doubled for as long as one can be added, a preferred one if possible. */
+export function laneGroup(
+  geometry: Geometry,
+  maxLanes: number,
+  allowed: (t: number[]) => boolean,
+  preferred: (t: number[]) => boolean,
+): number[] {
   const axesMoved = (t: number[]): number => t.filter((distance) => distance > 0).length;
   let group = [0];
   while (2 * group.length <= maxLanes) {
     const members = new Set(group);
-    const next = group
+    const candidates = group
       .flatMap((g) => halves(geometry, g).sort((a, b) => axesMoved(a) - axesMoved(b) || sum(b) - sum(a)))
-      .find((t) => !members.has(geometry.site(t)) && sum(t) % 2 === 0 && allowed(t));
+      .filter((t) => !members.has(geometry.site(t)) && sum(t) % 2 === 0);
+    const next = candidates.find((t) => preferred(t) && allowed(t)) ?? candidates.find(allowed);
     if (!next) break;
     group = [...group, ...group.map((g) => geometry.translate(g, next))];
   }

@@ -1,12 +1,15 @@
 /** The lattices that can be held, checked before anything is allocated. */
-import { totalmem } from 'node:os';
 import { product } from '../collections.js';
 import { InputError } from '../errors.js';
 import { formatExtents } from './geometry.js';
+import { boxFor } from './rank-grid.js';
+import { ranks } from './ranks.js';
 
 export const MAX_EXTENT = 4096;
 /** Kernels address the elements of a field with 32 bits. */
 const MAX_SITES = 2 ** 24;
+/** So do files the links of the whole lattice. */
+const MAX_SITES_IN_ALL = 2 ** 29;
 
 /** Says what is wrong with these extents, if anything. */
 export function extentsProblem(extents: readonly number[]): string | undefined {
@@ -22,17 +25,21 @@ export function formatBytes(bytes: number): string {
   return `${Number((bytes / 1000 ** power).toPrecision(3))} ${['bytes', 'kB', 'MB', 'GB', 'TB', 'PB'][power]}`;
 }
 
+/** Of one rank. */
 export function memoryLimit(): number {
-  return Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return ranks().memoryBytes;
 }
 
 export function requireRoom(job: string, extents: readonly number[], bytesPerSite: number): void {
-  const sites = product(extents);
-  const need = `${job} on ${formatExtents(extents)} needs about ${formatBytes(sites * bytesPerSite)} of memory`;
+  const [sites, isSplit] = [product(boxFor(extents)), ranks().size > 1];
+  const need = `${job} on ${formatExtents(extents)} needs about ${formatBytes(sites * bytesPerSite)} of memory${isSplit ? ' on each rank' : ''}`;
   if (sites * bytesPerSite > memoryLimit()) {
     throw new InputError(
-      `${need}, and this machine has ${formatBytes(memoryLimit())}; use a smaller lattice or a larger machine`,
+      `${need}, and ${isSplit ? 'a rank' : 'this machine'} has ${formatBytes(memoryLimit())}; use a smaller lattice, or more machines with mpirun`,
     );
   }
-  if (sites > MAX_SITES) throw new InputError(`${need} and has ${sites} sites; one process holds at most ${MAX_SITES}`);
+  if (sites > MAX_SITES)
+    throw new InputError(`${need} and has ${sites} sites; one process holds at most ${MAX_SITES}, so use more ranks`);
+  if (product(extents) > MAX_SITES_IN_ALL)
+    throw new InputError(`${formatExtents(extents)} has over ${MAX_SITES_IN_ALL} sites; use a smaller lattice`);
 }

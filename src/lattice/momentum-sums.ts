@@ -36,14 +36,17 @@ export function momentumSums(
 ): number[][][] {
   const [{ components }, { lattice }] = [density, density.layout];
   const { backend, extents, timeExtent, dimension } = lattice;
-  const [values, sites] = [toNatural(density), lattice.volume / timeExtent];
+  const [{ partition }, { box }] = [lattice, lattice.partition];
+  const [values, sites] = [toNatural(density), box.volume / box.timeExtent];
+  const firstSlice = partition.place[dimension - 1] * box.timeExtent;
   const byMomentum = momenta.map((p) => {
     const turns = (x: number): number =>
-      sum(p.map((n, k) => (n * (lattice.coordinate(x, k) - origin[k])) / extents[k]));
+      sum(p.map((n, k) => (n * (lattice.coordinate(partition.siteOf(x), k) - origin[k])) / extents[k]));
     const weights = Float64Array.from({ length: sites }, (_, x) => Math.cos(2 * Math.PI * turns(x)));
     const sums = new Float64Array(timeExtent * components);
-    weightedSums(backend)(sums.length, { sums, values, weights, sites, components }, 4 * sites);
-    return sums;
+    const own = sums.subarray(firstSlice * components, (firstSlice + box.timeExtent) * components);
+    weightedSums(backend)(own.length, { sums: own, values, weights, sites, components }, 4 * sites);
+    return partition.sum(sums);
   });
   const sliceAt = (t: number): number => ((t + origin[dimension - 1]) % timeExtent) * components;
   return tabulate(components, (c) => byMomentum.map((sums) => tabulate(timeExtent, (t) => sums[sliceAt(t) + c])));

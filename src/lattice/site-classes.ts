@@ -9,7 +9,7 @@ import { fieldOf, fieldOrigin, siteKernel } from './site.js';
 
 export function siteClasses(layout: Layout, classOf: (site: number) => number): Field {
   const classes = new Field(layout, 1);
-  layout.siteInSlot.forEach((site, slot) => (classes.data[slot] = classOf(site)));
+  layout.numberInSlot.forEach((site, slot) => (classes.data[slot] = classOf(site)));
   return classes;
 }
 

@@ -1,6 +1,11 @@
-/** A lattice cut into equal blocks, coloured so that no two blocks of one colour touch. */
+/** A rank's box cut into equal blocks, coloured so that no two blocks of one colour touch, in it or across its faces. */
 import { sum, tabulate } from '../collections.js';
 import { Geometry } from './geometry.js';
+
+/** A ring is coloured 0, 1, 0, 1, …, with a 2 to close an odd one. */
+function ringColour(x: number, length: number): number {
+  return x > 0 && x % 2 === 0 && x === length - 1 ? 2 : x % 2;
+}
 
 export class Tiling {
   /** The lattice whose sites are the blocks. */
@@ -8,21 +13,28 @@ export class Tiling {
   readonly block: Geometry;
   /** Red and black do, unless an odd number of blocks closes a ring. */
   readonly colours: number;
+  /** What this rank adds to every colour, so that all ranks store their blocks alike. */
+  readonly colourShift: number;
+  private readonly grid: readonly number[];
 
   constructor(
     private readonly fine: Geometry,
     blockExtents: readonly number[],
+    { grid, place }: Record<'grid' | 'place', readonly number[]> = { grid: fine.extents.map(() => 1), place: [] },
   ) {
     this.block = new Geometry(blockExtents);
     this.coarse = new Geometry(fine.extents.map((extent, mu) => extent / blockExtents[mu]));
-    this.colours = this.coarse.extents.some((count) => count > 1 && count % 2 === 1) ? 3 : 2;
+    const rings = this.coarse.extents.map((count, mu) => count * grid[mu]);
+    this.colours = rings.some((count) => count > 1 && count % 2 === 1) ? 3 : 2;
+    this.colourShift = sum(place.map((x, mu) => (this.coarse.extents[mu] % 2) * ringColour(x, grid[mu])));
+    this.grid = grid;
   }
 
-  /** Each ring is coloured 0, 1, 0, 1, …, with a 2 to close an odd one, and the rings' colours add. */
+  /** The colours along the axes add. */
   colour(block: number): number {
     const ringColours = this.coarse
       .coordinates(block)
-      .map((x, mu) => (x > 0 && x % 2 === 0 && x === this.coarse.extents[mu] - 1 ? 2 : x % 2));
+      .map((x, mu) => (this.grid[mu] > 1 ? x % 2 : ringColour(x, this.coarse.extents[mu])));
     return sum(ringColours) % this.colours;
   }
 

@@ -10,9 +10,9 @@ import type { Site } from './site.js';
 import { sitesOf } from './site.js';
 
 /** The lanes of a cell differ by fixed translations, so cells that share the time of lane 0 share those of all lanes. */
-const cellsByTime = memoize(({ lattice, cells, lanes, siteInSlot }: Layout) => {
+const cellsByTime = memoize(({ lattice, cells, lanes, numberInSlot }: Layout) => {
   const timeOf = (cell: number, lane: number): number =>
-    lattice.coordinate(siteInSlot[cell * lanes + lane], lattice.dimension - 1);
+    lattice.coordinate(numberInSlot[cell * lanes + lane], lattice.dimension - 1);
   const byTime = tabulate(lattice.timeExtent, (): number[] => []);
   for (let cell = 0; cell < cells; cell++) byTime[timeOf(cell, 0)].push(cell);
   const groups = byTime.filter((group) => group.length > 0);
@@ -49,6 +49,6 @@ export function timeSliceKernel<S extends Signature, T extends Composite<T>>(
           sums[part * lattice.timeExtent + laneTimes[lane]] += out[(g * parts + part) * lanes + lane];
       }
     });
-    return sums;
+    return lattice.partition.sum(sums);
   };
 }

@@ -1,5 +1,6 @@
-/** Moves fields between layouts and precisions, and to and from plain arrays in the natural order [site][component]. */
+/** Moves fields between layouts and precisions, and to and from plain arrays in the natural order [site][component] of the rank's box. */
 import { memoize } from '../collections.js';
+import type { RealArray } from '../kernel/backend.js';
 import { loop } from '../kernel/control.js';
 import type { Precision } from '../kernel/form.js';
 import { kernel } from '../kernel/kernel.js';
@@ -73,7 +74,7 @@ function exchange(direction: 'gather' | 'scatter', { layout, data, components }:
 }
 
 export function fromNatural(layout: Layout, natural: Float64Array): Field {
-  const field = new Field(layout, natural.length / layout.lattice.volume);
+  const field = new Field(layout, natural.length / layout.lattice.partition.box.volume);
   exchange('gather', field, natural);
   return field;
 }
@@ -82,4 +83,26 @@ export function toNatural(field: Field): Float64Array {
   const natural = new Float64Array(field.data.length);
   exchange('scatter', field, natural);
   return natural;
+}
+
+const siteCopyKernel = memoize((layout: Layout, way: 'in' | 'out') =>
+  kernel(
+    `sites_${way}`,
+    { backend: layout.backend, precision: layout.precision, lanes: 1 },
+    { data: reals(), values: reals('double'), sites: ints, slots: ints, components: int },
+    (k, { data, values, sites, slots, components }) => {
+      const slot = slots.plus(sites.plus(k).int()).int();
+      loop(0, components, (c) => {
+        const own = data.plus(slot.div(layout.lanes).mul(components).add(c).mul(layout.lanes)).plus(slot.mod(layout.lanes));
+        const plain = values.plus(k.mul(components).add(c));
+        if (way === 'in') own.storeFirstLane(plain.broadcast());
+        else plain.storeFirstLane(own.broadcast());
+      });
+    },
+  ),
+);
+
+/** Copies the listed sites of the box into or out of a whole field. `values` is in double precision. */
+export function copySites(way: 'in' | 'out', { layout, data, components }: Field, sites: Int32Array, values: RealArray): void {
+  siteCopyKernel(layout, way)(sites.length, { data, values, sites, slots: layout.slotOfSite, components });
 }

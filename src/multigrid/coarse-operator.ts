@@ -20,6 +20,8 @@ import type { VectorSpace } from '../krylov/space.js';
 import { countWork } from '../krylov/work.js';
 import { batchKernel, fieldOrigins } from '../lattice/batch.js';
 import { Field, fieldSpace } from '../lattice/field.js';
+import type { Halo, HaloView } from '../lattice/halo.js';
+import { haloOf, haloOn, overlapping } from '../lattice/halo.js';
 import type { Layout, Region } from '../lattice/layout.js';
 import type { Site } from '../lattice/site.js';
 import { fieldOrigin, siteKernel } from '../lattice/site.js';
@@ -28,6 +30,23 @@ import { copyInLayout } from '../lattice/transfer.js';
 /** The formula gets the vector of field k on a site. */
 export function vectorsOf(n: number): Parameter<Fields, (k: Int, x: Site) => Planar> {
   return viewed(fieldOrigins, (origin) => (k, x) => new Planar(origin(k), n).next(x.cell));
+}
+
+/** One field of a batch, with the batch's halo if the lattice is split. */
+export interface Operand {
+  readonly origin: Pointer;
+  readonly halo: HaloView | undefined;
+  readonly column: Int;
+}
+
+/** Its vector on a site that may be a ghost. */
+export function vectorOn(y: Site, n: number, { origin, halo, column }: Operand): Planar {
+  const own = origin.plus(y.cell.mul(2 * n));
+  return new Planar(halo ? y.locate(own, (ghost) => halo(ghost, column, 2 * n)) : own, n);
+}
+
+export function vectorHalo(psi: Fields): Halo | undefined {
+  return haloOf(psi[0].layout, psi.map(({ data }) => data), { region: psi[0].region });
 }
 
 /** The formula gets the first column of a site's block. */
@@ -64,10 +83,10 @@ const hoppingKernel = memoize((layout: Layout, n: number) =>
   batchKernel(
     'coarse_hopping',
     layout,
-    { out: vectorsOf(n), m: hopsOf(n), psi: vectorsOf(n) },
-    (x, k, { out, m, psi }) => {
+    { out: vectorsOf(n), m: hopsOf(n), psi: fieldOrigins, halo: haloOn(layout) },
+    (x, k, { out, m, psi, halo }) => {
       const hops = accumulate(0, 2 * x.dimension, out(k, x).zero(), (total, direction) =>
-        addPackedProduct(total, m(x, direction), psi(k, x.neighbour(direction))),
+        addPackedProduct(total, m(x, direction), vectorOn(x.neighbour(direction), n, { origin: psi(k), halo, column: k })),
       );
       out(k, x).store(hops.scale(PACKED_UNIT));
     },
@@ -143,7 +162,7 @@ export class CoarseOperator extends Stencil {
   }
 
   get flops(): number {
-    return 8 * this.hops.length + 4 * this.siteBlocks.data.length;
+    return 8 * this.n ** 2 * (2 * this.layout.lattice.dimension + 1) * this.layout.lattice.volume;
   }
 
   spaceOn(region: Region): VectorSpace<Field> {
@@ -156,11 +175,12 @@ export class CoarseOperator extends Stencil {
   };
 
   private countBlocks(out: Fields, perSite: number): void {
-    countWork(8 * this.n ** 2 * perSite * out.length * this.layout.cellCount(out[0].region));
+    countWork(8 * this.n ** 2 * perSite * out.length * this.layout.siteCount(out[0].region));
   }
 
   applyHopping(out: Fields, psi: Fields): void {
-    hoppingKernel(this.layout, this.n)(out, { out, m: this.hops, psi });
+    const halo = vectorHalo(psi);
+    overlapping(halo, (zone) => hoppingKernel(this.layout, this.n)(out, { out, m: this.hops, psi, halo }, zone));
     this.countBlocks(out, 2 * this.layout.lattice.dimension);
   }
 

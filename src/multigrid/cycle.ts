@@ -11,7 +11,7 @@ import { gmres } from '../krylov/gmres.js';
 import type { Method } from '../krylov/solver.js';
 import { approximateInverse, solver } from '../krylov/solver.js';
 import type { Apply } from '../krylov/space.js';
-import { addScaled } from '../krylov/space.js';
+import { addMultiple } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import type { CoarseOperator } from './coarse-operator.js';
 import { coarsestSolver } from './coarsest.js';
@@ -65,7 +65,7 @@ function richardson(m: Apply<Field>): Method<Field> {
         corrections,
         columns.map(({ r }) => r),
       );
-      columns.forEach(({ x }, k) => addScaled(space, x, ONE, corrections[k]));
+      columns.forEach(({ x }, k) => addMultiple(space, x, ONE, corrections[k]));
       return columns.map(() => 1);
     };
   };

@@ -5,21 +5,25 @@
  */
 import { batches, memoize } from '../collections.js';
 import type { Fields } from '../dirac/stencil.js';
+import type { RealArray } from '../kernel/backend.js';
 import { loop, variable, when } from '../kernel/control.js';
 import { Matrix } from '../kernel/matrix.js';
 import { loadPacked, PACKED_UNIT, packedArray, storePacked } from '../kernel/packed.js';
-import { int } from '../kernel/parameters.js';
+import { int, ints } from '../kernel/parameters.js';
 import { targetForRuns } from '../kernel/planar.js';
-import type { Flag } from '../kernel/values.js';
+import type { Flag, Int } from '../kernel/values.js';
 import { batchKernel, fieldOrigins } from '../lattice/batch.js';
 import { blockKernel } from '../lattice/blocks.js';
 import { Field } from '../lattice/field.js';
+import { gatherParts } from '../lattice/gathering.js';
+import { ghostsOf } from '../lattice/ghosts.js';
+import { arrived, haloOn, startExchange } from '../lattice/halo.js';
 import type { Layout } from '../lattice/layout.js';
 import type { Site } from '../lattice/site.js';
 import { siteKernel } from '../lattice/site.js';
 import { blocksOf, CoarseOperator, forEntries, hopsOf, vectorsOf } from './coarse-operator.js';
-import type { LevelFormulas, LevelOperator, SiteVector } from './level-formulas.js';
-import { formulasOf } from './level-formulas.js';
+import type { LevelFormulas, LevelOperator } from './level-formulas.js';
+import { formulasOf, haloFor } from './level-formulas.js';
 import type { Prolongator } from './prolongator.js';
 import { transferOf } from './prolongator.js';
 
@@ -31,17 +35,17 @@ const projectKernel = memoize((level: LevelFormulas, vectors: number) =>
   blockKernel(
     'galerkin',
     level.layout,
-    { transfer: transferOf(level, vectors), d: level.operator, fine: fieldOrigins, count: int, direction: int },
-    (block, { transfer, d, fine, count, direction }) => {
+    { transfer: transferOf(level, vectors), d: level.operator, fine: fieldOrigins, halo: haloOn(level.layout), count: int, direction: int },
+    (block, { transfer, d, fine, halo, count, direction }) => {
       const isSiteBlock = direction.equals(SITE_BLOCK);
       const included = (x: Site, k: number): Flag => {
         const inside = isSiteBlock.and(block.isExit(x, k).not());
         return k % 2 === 0 ? inside.or(direction.equals(k)) : inside;
       };
-      const imageAt = (x: Site, psi: (y: Site) => SiteVector): Matrix => {
-        const start = variable(level.chiral.zero);
-        when(isSiteBlock, () => start.set(d.siteTerm(x, psi(x))));
-        return d.addHops(start.get(), x, psi, (k) => included(x, k));
+      const imageAt = (x: Site, column: Int): Matrix => {
+        const [start, origin] = [variable(level.chiral.zero), fine(column)];
+        when(isSiteBlock, () => start.set(d.siteTerm(x, level.vectorAt(origin, x.cell))));
+        return d.addHops(start.get(), x, { origin, halo, column }, (k) => included(x, k));
       };
       transfer.restrict(block, (add) =>
         block.forSites((x) =>
@@ -50,7 +54,7 @@ const projectKernel = memoize((level: LevelFormulas, vectors: number) =>
               add(
                 x,
                 k,
-                imageAt(x, (y) => level.vectorAt(fine(k), y.cell)),
+                imageAt(x, k),
               ),
             ),
           ),
@@ -76,9 +80,10 @@ const storeKernel = memoize((layout: Layout, n: number) =>
 );
 
 const backwardKernel = memoize((layout: Layout, n: number) =>
-  siteKernel('backward_blocks', layout, { m: hopsOf(n) }, (x, { m }) =>
+  siteKernel('backward_blocks', layout, { m: hopsOf(n), halo: ints }, (x, { m, halo }) =>
     loop(0, x.dimension, (mu) => {
-      const [forward, backward] = [m(x.backward(mu), mu.mul(2)), m(x, mu.mul(2).add(1))];
+      const [y, backward] = [x.backward(mu), m(x, mu.mul(2).add(1))];
+      const forward = y.locate(m(y, mu.mul(2)), (ghost) => halo.plus(ghost.mul(n * n)));
       forEntries(n, (i, j) => {
         const sameChirality = i.div(n / 2).equals(j.div(n / 2));
         const entry = loadPacked(forward.plus(i.mul(n).add(j)), Matrix.zero(1)).adjoint();
@@ -96,6 +101,19 @@ const backwardKernel = memoize((layout: Layout, n: number) =>
   ),
 );
 
+/** For each ghost, its forward block along the axis that leads to it. */
+function forwardBlocksOfGhosts(layout: Layout, n: number, m: Int32Array): Int32Array {
+  if (!layout.lattice.partition.isSplit) return m;
+  const [{ cells, directions }, size] = [ghostsOf(layout, 'faces'), n * n];
+  const words = ({ buffer, byteOffset, length }: RealArray): Int32Array => new Int32Array(buffer, byteOffset, length);
+  const fill = (out: RealArray): void =>
+    cells.forEach((cell, ghost) => {
+      const block = 2 * (cell * layout.lattice.dimension + (directions[ghost] >> 1));
+      words(out).set(m.subarray(block * size, (block + 1) * size), ghost * size);
+    });
+  return words(arrived(startExchange(layout, { reach: 'faces', region: 'all', columns: 1, elements: size, fill })).data);
+}
+
 /** `work` are fine fields, which are overwritten. Their number is that of the columns taken at a time. */
 export function galerkin(d: LevelOperator, p: Prolongator, work: Fields): CoarseOperator {
   const [layout, n, directions] = [p.coarseLayout, 2 * p.vectors, 2 * d.layout.lattice.dimension];
@@ -108,15 +126,17 @@ export function galerkin(d: LevelOperator, p: Prolongator, work: Fields): Coarse
       for (let at = unknowns[k]; at < data.length; at += 2 * n) data[at] = 1;
     });
     p.prolong(fine, columns);
+    const halo = haloFor(d, fine);
     for (let direction = 0; direction < directions; direction++) {
       if (direction % 2 === 1 && direction !== SITE_BLOCK) continue;
       projectKernel(formulasOf(d), p.vectors)(
         {},
-        { transfer: { p, coarse: columns }, d, fine, count: fine.length, direction },
+        { transfer: { p, coarse: columns }, d, fine, halo, count: fine.length, direction },
       );
+      gatherParts(d.layout, columns);
       storeKernel(layout, n)(columns, { a, m, columns, first: unknowns[0], direction });
     }
   }
-  backwardKernel(layout, n)('all', { m });
+  backwardKernel(layout, n)('all', { m, halo: forwardBlocksOfGhosts(layout, n, m) });
   return new CoarseOperator(n, a, m);
 }

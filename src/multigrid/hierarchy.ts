@@ -14,13 +14,13 @@ import { gmres } from '../krylov/gmres.js';
 import type { Method } from '../krylov/solver.js';
 import type { Apply } from '../krylov/space.js';
 import { copy, norm2, orthonormalise } from '../krylov/space.js';
-import { coarseLayoutOf } from '../lattice/blocks.js';
 import type { Field } from '../lattice/field.js';
+import { coarseLayoutOf } from '../lattice/gathering.js';
 import type { Layout } from '../lattice/layout.js';
 import { fillNoise } from '../lattice/site-random.js';
 import type { Seed } from '../random/seed.js';
 import type { CoarseOperator } from './coarse-operator.js';
-import { lastingMethod } from './coarsest.js';
+import { lastingMethod, mayBeFactorised } from './coarsest.js';
 import type { CycleContext, Level } from './cycle.js';
 import { cycle, smootherOf } from './cycle.js';
 import { galerkin } from './galerkin.js';
@@ -51,7 +51,10 @@ class LevelBuilder {
     private readonly testVectors: Fields,
     private readonly context: SetUp,
   ) {
-    const coarseLayout = coarseLayoutOf(operator.layout, context.settings.levels.at(depth + 1)?.block);
+    const [{ settings }, { layout }] = [context, operator];
+    const block = settings.levels.at(depth + 1)?.block;
+    const unknowns = (2 * testVectors.length * layout.lattice.volume) / layout.tiling.block.volume;
+    const coarseLayout = coarseLayoutOf(layout, { block, isWhole: !block && mayBeFactorised(settings, unknowns) });
     this.prolongator = new Prolongator(formulasOf(operator), testVectors.length, coarseLayout);
     this.work = pool(() => operator.space.create());
   }

@@ -4,11 +4,13 @@
  * Galerkin product are written once, on this.
  */
 import { memoize } from '../collections.js';
-import { addSomeHops } from '../dirac/hopping.js';
+import type { Hop } from '../dirac/hopping.js';
+import { addSomeHops, spinorHalo } from '../dirac/hopping.js';
 import { hoppingLinksOn } from '../dirac/hopping-links.js';
 import type { Form } from '../dirac/site-term.js';
 import { siteTermOn } from '../dirac/site-term.js';
 import { zeroSpinor } from '../dirac/spin.js';
+import type { Fields } from '../dirac/stencil.js';
 import { WilsonOperator } from '../dirac/wilson.js';
 import { variable, when } from '../kernel/control.js';
 import type { Target } from '../kernel/kernel.js';
@@ -19,10 +21,12 @@ import type { Parameter } from '../kernel/parameters.js';
 import { bundle, derived, viewed } from '../kernel/parameters.js';
 import { Planar, targetForRuns } from '../kernel/planar.js';
 import type { Flag, Int } from '../kernel/values.js';
+import type { Halo } from '../lattice/halo.js';
+import { arrived } from '../lattice/halo.js';
 import type { Layout } from '../lattice/layout.js';
 import type { Site } from '../lattice/site.js';
-import type { CoarseOperator } from './coarse-operator.js';
-import { addBlockProduct, addPackedProduct, blocksOf, hopsOf } from './coarse-operator.js';
+import type { CoarseOperator, Operand } from './coarse-operator.js';
+import { addBlockProduct, addPackedProduct, blocksOf, hopsOf, vectorHalo, vectorOn } from './coarse-operator.js';
 
 export type LevelOperator = WilsonOperator | CoarseOperator;
 
@@ -33,14 +37,8 @@ export interface SiteVector {
 }
 
 export interface OperatorView<V> {
-  /** `start` plus the hops into x whose direction is `included`. `sameLane` promises that they stay inside the block. */
-  addHops(
-    start: Matrix,
-    x: Site,
-    psi: (y: Site) => V,
-    included: (direction: number) => Flag,
-    sameLane?: boolean,
-  ): Matrix;
+  /** `start` plus the hops into x whose direction is `included`. With ψ as a function, they must stay inside the block. */
+  addHops(start: Matrix, x: Site, psi: Operand | ((y: Site) => V), included: (direction: number) => Flag): Matrix;
   siteTerm(x: Site, psi: V): Matrix;
   inverseSiteTerm(x: Site, psi: V): Matrix;
 }
@@ -69,19 +67,23 @@ const fineFormulas = memoize((layout: Layout, form: Form, inverseForm: Form): Le
     siteTerm: siteTermOn(layout, form),
     inverseSiteTerm: siteTermOn(layout, inverseForm),
   });
+  const vectorAt = (start: Pointer, index: Int): SiteVector => {
+    const at = start.plusVectors(index, shaped.zero.parts().length);
+    return { load: () => at.load(shaped.zero), store: (value) => at.store(value) };
+  };
+  const hopOf = (psi: Operand | ((y: Site) => SiteVector)): Omit<Hop, 'u'> =>
+    typeof psi === 'function'
+      ? { psi: (y) => psi(y).load(), sameLane: true }
+      : { ...psi, psi: (y) => vectorAt(psi.origin, y.cell).load() };
   return {
     layout,
     whole: shaped,
     chiral: shaped,
-    vectorAt(start, index) {
-      const at = start.plusVectors(index, shaped.zero.parts().length);
-      return { load: () => at.load(shaped.zero), store: (value) => at.store(value) };
-    },
+    vectorAt,
     operator: viewed(
       derived(parts, (d: WilsonOperator) => d),
       ({ links: u, siteTerm, inverseSiteTerm }): OperatorView<SiteVector> => ({
-        addHops: (start, x, psi, included, sameLane = false) =>
-          addSomeHops(start, x, { u, psi: (y) => psi(y).load(), sameLane }, included),
+        addHops: (start, x, psi, included) => addSomeHops(start, x, { u, ...hopOf(psi) }, included),
         siteTerm: (x, psi) => siteTerm(x, psi.load()),
         inverseSiteTerm: (x, psi) => inverseSiteTerm(x, psi.load()),
       }),
@@ -107,8 +109,9 @@ const coarseFormulas = memoize((layout: Layout, n: number): LevelFormulas<Planar
     operator: viewed(parts, ({ m, a, inverse }): OperatorView<Planar> => ({
       addHops(start, x, psi, included) {
         const hops = variable(start.scale(0));
+        const at = typeof psi === 'function' ? psi : (y: Site): Planar => vectorOn(y, n, psi);
         for (let k = 0; k < 2 * x.dimension; k++) {
-          when(included(k), () => hops.update((total) => addPackedProduct(total, m(x, k), psi(x.neighbour(k)))));
+          when(included(k), () => hops.update((total) => addPackedProduct(total, m(x, k), at(x.neighbour(k)))));
         }
         return start.addScaled(PACKED_UNIT, hops.get());
       },
@@ -117,6 +120,11 @@ const coarseFormulas = memoize((layout: Layout, n: number): LevelFormulas<Planar
     })),
   };
 });
+
+/** What the hops of `d` need of these fields from other ranks, once it is here. */
+export function haloFor(d: LevelOperator, psi: Fields): Halo | undefined {
+  return arrived(d instanceof WilsonOperator ? spinorHalo(d.links, psi, false) : vectorHalo(psi));
+}
 
 export function formulasOf(d: LevelOperator): LevelFormulas {
   return d instanceof WilsonOperator

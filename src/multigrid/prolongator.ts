@@ -21,6 +21,7 @@ import { countWork } from '../krylov/work.js';
 import { fieldOrigins } from '../lattice/batch.js';
 import type { Block } from '../lattice/blocks.js';
 import { blockKernel, coarseCellsOf } from '../lattice/blocks.js';
+import { gatherParts } from '../lattice/gathering.js';
 import type { Layout } from '../lattice/layout.js';
 import type { Site } from '../lattice/site.js';
 import type { LevelFormulas } from './level-formulas.js';
@@ -172,12 +173,13 @@ export class Prolongator {
 
   private transfer(way: 'restrict' | 'prolong', fine: Fields, coarse: Fields): void {
     transferKernel(this.level, this.vectors, way)({}, { transfer: { p: this, coarse }, fine, count: fine.length });
-    countWork(8 * this.data.length * fine.length);
+    countWork(8 * this.data.length * this.level.layout.lattice.partition.boxes.volume * fine.length);
   }
 
   /** coarse = Pᴴ fine. */
   restrict(coarse: Fields, fine: Fields): void {
     this.transfer('restrict', fine, coarse);
+    gatherParts(this.level.layout, coarse);
   }
 
   /** fine = P coarse. */

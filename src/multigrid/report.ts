@@ -42,7 +42,7 @@ export function describeLevels({ fine, top, settings, setUpProfile }: Hierarchy,
     return {
       lattice: d.layout.lattice.extents,
       dimension: d.space.dimension,
-      bytes: sum([...arrays, ...more].map(({ byteLength }) => byteLength)),
+      bytes: d.layout.lattice.partition.boxes.volume * sum([...arrays, ...more].map(({ byteLength }) => byteLength)),
       settings: settings.levels.at(depth) ?? null,
       setupSeconds: setUpProfile.secondsOn(depth),
       solveSeconds: solveProfile.secondsOn(depth),

@@ -16,9 +16,10 @@ import { Int } from '../kernel/values.js';
 import { countWork } from '../krylov/work.js';
 import { fieldOrigins } from '../lattice/batch.js';
 import { blockKernel } from '../lattice/blocks.js';
+import { haloOn } from '../lattice/halo.js';
 import type { Site } from '../lattice/site.js';
 import type { LevelFormulas, LevelOperator, SiteVector } from './level-formulas.js';
-import { formulasOf } from './level-formulas.js';
+import { formulasOf, haloFor } from './level-formulas.js';
 
 const [EVEN, ODD] = [0, 1];
 
@@ -28,6 +29,7 @@ const blockSolveKernel = memoize((level: LevelFormulas) => {
     solutions: fieldOrigins,
     sources: fieldOrigins,
     d: level.operator,
+    halo: haloOn(level.layout),
     steps: int,
     volume: int,
     memory: localMemory(zero.parts().length),
@@ -36,7 +38,7 @@ const blockSolveKernel = memoize((level: LevelFormulas) => {
     'schwarz',
     level.layout,
     signature,
-    (block, { solutions, sources, d, steps, volume, memory }, column) => {
+    (block, { solutions, sources, d, halo, steps, volume, memory }, column) => {
       const [solutionStart, sourceStart] = [solutions(column), sources(column)];
       const solution = (x: Site): SiteVector => level.vectorAt(solutionStart, x.cell);
       // The first `volume` local vectors hold f, later Kv on odd sites and K²v on even ones. Then comes v, on even sites.
@@ -44,7 +46,7 @@ const blockSolveKernel = memoize((level: LevelFormulas) => {
       const v = (n: Int): SiteVector => local(n.add(volume));
       block.forSites((x, n) => {
         const source = level.vectorAt(sourceStart, x.cell).load();
-        local(n).store(d.addHops(source.scale(-1), x, solution, (direction) => block.isExit(x, direction)).scale(-1));
+        local(n).store(d.addHops(source.scale(-1), x, { origin: solutionStart, halo, column }, (direction) => block.isExit(x, direction)).scale(-1));
       });
       block.forSitesOfParity(EVEN, (x, n) => v(n).store(solution(x).load()));
 
@@ -58,7 +60,7 @@ const blockSolveKernel = memoize((level: LevelFormulas) => {
           block.forSitesOfParity(to, (x, n) => {
             const start = variable(zero);
             when(isFirst, () => start.set(local(n).load().scale(-1)));
-            local(n).store(d.addHops(start.get(), x, psi, (direction) => block.isExit(x, direction).not(), true));
+            local(n).store(d.addHops(start.get(), x, psi, (direction) => block.isExit(x, direction).not()));
             local(n).store(d.inverseSiteTerm(x, local(n)).scale(-1));
           });
         });
@@ -103,7 +105,8 @@ export function schwarz(d: LevelOperator, solutions: Fields, sources: Fields, { 
   const { colours, block } = d.layout.tiling;
   const args = { solutions, sources, d, steps, volume: block.volume, memory: 2 * block.volume };
   for (let sweep = 0; sweep < cycles * colours; sweep++) {
-    blockSolveKernel(formulasOf(d))({ colour: sweep % colours, tasks: sources.length }, args);
+    const over = { colour: sweep % colours, tasks: sources.length };
+    blockSolveKernel(formulasOf(d))(over, { ...args, halo: haloFor(d, solutions) });
   }
   countWork(cycles * (steps + 1) * sources.length * d.flops);
 }

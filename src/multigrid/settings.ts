@@ -3,6 +3,7 @@ import { product, tabulate } from '../collections.js';
 import { InputError } from '../errors.js';
 import { groupIn } from '../gauge/group.js';
 import { formatExtents } from '../lattice/geometry.js';
+import { boxFor } from '../lattice/rank-grid.js';
 
 /** Of a level that has another below it. */
 export interface LevelSettings {
@@ -50,24 +51,30 @@ const COARSEST_SITES = { 2: 256, 4: 4096 };
 /** Its factors then take 0.5 GB. */
 export const MAX_DIRECT_DIMENSION = 8192;
 
+/** What the blocks must divide. A coarse level is cut to suit its blocks. */
+function boxOn(extents: readonly number[], depth: number): readonly number[] {
+  return depth === 0 ? boxFor(extents) : extents;
+}
+
 /** On the finest level near four, if possible with an even number of blocks: that allows two colours and odd-even reduction. */
 function defaultBlock(extents: readonly number[], depth: number): number[] {
   const sizes = depth === 0 || extents.length === 2 ? [4, 3, 5, 6, 7] : [2, 3];
-  return extents.map(
-    (extent) =>
-      sizes.find((size) => extent % (2 * size) === 0) ?? [2, 3, 5, 7].find((size) => extent % size === 0) ?? 1,
+  return boxOn(extents, depth).map(
+    (box, mu) =>
+      sizes.find((size) => box % size === 0 && extents[mu] % (2 * size) === 0) ?? [2, 3, 5, 7].find((size) => box % size === 0) ?? 1,
   );
 }
 
 function checkBlock(block: readonly number[], extents: readonly number[], depth: number): void {
-  if (block.length === extents.length && extents.every((extent, mu) => extent % block[mu] === 0)) return;
+  const box = boxOn(extents, depth);
+  if (block.length === box.length && box.every((extent, mu) => extent % block[mu] === 0)) return;
   const divisors = (extent: number): string =>
     tabulate(extent, (k) => k + 1)
       .filter((size) => extent % size === 0)
       .join(', ');
-  const choices = [...new Set(extents)].map((extent) => `${divisors(extent)} divide ${extent}`).join('; ');
+  const choices = [...new Set(box)].map((extent) => `${divisors(extent)} divide ${extent}`).join('; ');
   throw new InputError(
-    `block ${formatExtents(block)} does not divide the lattice ${formatExtents(extents)}${depth > 0 ? ` of level ${depth + 1}` : ''}; ` +
+    `block ${formatExtents(block)} does not divide ${product(box) < product(extents) ? "a rank's box" : 'the lattice'} ${formatExtents(box)}${depth > 0 ? ` of level ${depth + 1}` : ''}; ` +
       `try ${formatExtents(defaultBlock(extents, depth))} (${choices})`,
   );
 }

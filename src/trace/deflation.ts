@@ -2,7 +2,7 @@
 import { batches, tabulate } from '../collections.js';
 import { complex, divide, ONE } from '../dense/complex.js';
 import type { Eigenpairs } from '../krylov/lanczos.js';
-import { norm2, orthonormaliseTwice } from '../krylov/space.js';
+import { norm2, orthonormaliseTwice, setCombination } from '../krylov/space.js';
 import type { ReportProgress } from '../progress.js';
 import type { Seed } from '../random/seed.js';
 import type { TraceTerm } from './estimator.js';
@@ -21,7 +21,7 @@ export function fromEigenpairs<V>(
 ): LowRank<V> {
   const sources = vectors.map(() => space.create());
   involution(sources, vectors);
-  vectors.forEach((u, i) => space.combine(u, [divide(ONE, complex(values[i], mu))], [u]));
+  vectors.forEach((u, i) => setCombination(space, u, [divide(ONE, complex(values[i], mu))], [u]));
   return { sources, images: vectors };
 }
 

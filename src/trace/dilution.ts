@@ -6,7 +6,7 @@
 import { lazy, memoize, sum, tabulate } from '../collections.js';
 import { groupOf } from '../gauge/gauge-field.js';
 import type { Field } from '../lattice/field.js';
-import type { Geometry } from '../lattice/geometry.js';
+import { Geometry } from '../lattice/geometry.js';
 import type { Layout } from '../lattice/layout.js';
 import { addOnClass, siteClasses } from '../lattice/site-classes.js';
 import { fillNoise } from '../lattice/site-random.js';
@@ -33,7 +33,7 @@ export interface SiteShape {
 
 /** The first b bits of a site's code are its colour among 2^b. At each scale the first bit is the parity. */
 const probingCodes = memoize((lattice: Geometry) => {
-  const { dimension, volume } = lattice;
+  const { dimension } = lattice;
   const sums = dimension === 2 ? [[0, 1], [0]] : [[0, 1, 2, 3], [0, 1], [0, 2], [0]];
   const flips = tabulate(dimension, (mu) => sum(sums.map((axes, bit) => (axes.includes(mu) ? 1 << bit : 0))));
   const codeAlong = lattice.extents.map((extent, mu) =>
@@ -41,10 +41,11 @@ const probingCodes = memoize((lattice: Geometry) => {
       sum(tabulate(MAX_PROBING_BITS / dimension, (scale) => ((x >> scale) & 1) * (flips[mu] << (scale * dimension)))),
     ),
   );
-  const codes = new Int32Array(volume);
-  for (let mu = 0; mu < dimension; mu++)
-    for (let site = 0; site < volume; site++) codes[site] ^= codeAlong[mu][lattice.coordinate(site, mu)];
-  return { codes, distinct: [...new Set(codes)] };
+  const codeOf = (site: number): number => codeAlong.reduce((code, along, mu) => code ^ along[lattice.coordinate(site, mu)], 0);
+  // The codes repeat in space, so a corner of each time slice has all of that slice's.
+  const corner = new Geometry(lattice.extents.slice(0, -1).map((extent) => Math.min(extent, 2 ** (MAX_PROBING_BITS / dimension))));
+  const byTime = tabulate(lattice.timeExtent, (t) => tabulate(corner.volume, (k) => codeOf(lattice.site([...corner.coordinates(k), t]))));
+  return { codeOf, byTime };
 });
 
 interface Pieces {
@@ -55,10 +56,10 @@ interface Pieces {
 /** Only classes that have sites get a number. */
 const probingPieces = memoize((layout: Layout, colours: number, byTime: boolean): Pieces => {
   const { lattice } = layout;
-  const { codes, distinct } = probingCodes(lattice);
-  const keyOf = (site: number): number =>
-    (codes[site] % colours) + (byTime ? colours * lattice.coordinate(site, lattice.dimension - 1) : 0);
-  const keys = byTime ? tabulate(lattice.volume, keyOf) : distinct.map((code) => code % colours);
+  const { codeOf, byTime: slices } = probingCodes(lattice);
+  const keyFor = (code: number, t: number): number => (code % colours) + (byTime ? colours * t : 0);
+  const keyOf = (site: number): number => keyFor(codeOf(site), lattice.coordinate(site, lattice.dimension - 1));
+  const keys = slices.flatMap((codes, t) => codes.map((code) => keyFor(code, t)));
   const numbers = new Map([...new Set(keys)].map((key, number) => [key, number]));
   return { count: numbers.size, classes: lazy(() => siteClasses(layout, (site) => numbers.get(keyOf(site)) ?? 0)) };
 });

@@ -49,7 +49,7 @@ export function loopContraction(layout: Layout, { mu, oneEnd, whole }: LoopChoic
   return (left, right) => {
     const plain = bilinears(layout, false)({ left, right });
     const square = oneEnd ? bilinears(layout, true)({ left: right, right }) : undefined;
-    countWork(4 * (dimension + 1) * right.data.length * (square ? 2 : 1));
+    countWork(4 * (dimension + 1) * right.components * layout.lattice.volume * (square ? 2 : 1));
     const values = new Float64Array(whole ? 2 : 2 * names.length * timeExtent);
     for (const { g, even } of chosen) {
       const [evenAt, oddAt] = [(2 * g + even) * timeExtent, (2 * g + 1 - even) * timeExtent];

@@ -8,7 +8,7 @@
 import { pool } from '../collections.js';
 import { MINUS_ONE, negate } from '../dense/complex.js';
 import type { Apply } from '../krylov/space.js';
-import { addCombination, addScaled, allDots, inSequence } from '../krylov/space.js';
+import { addCombination, addMultiple, allDots, inSequence } from '../krylov/space.js';
 import { countWork } from '../krylov/work.js';
 import type { TraceTerm, Values } from './estimator.js';
 import type { Contract, NoisySpace } from './sampling.js';
@@ -66,7 +66,7 @@ function lessCoarse<V>({ space, inverse }: TraceLevel<V>, coarse: CoarseTraceLev
     const parts = corrections(b.length);
     inverse(out, b);
     correction(parts, b);
-    out.forEach((x, k) => addScaled(space, x, MINUS_ONE, parts[k]));
+    out.forEach((x, k) => addMultiple(space, x, MINUS_ONE, parts[k]));
   };
 }
 

@@ -11,6 +11,8 @@ import { writeConfiguration } from '../io/write-configuration.js';
 import type { Precision } from '../kernel/form.js';
 import { stopwatch } from '../kernel/stopwatch.js';
 import { requireRoom } from '../lattice/limits.js';
+import { onRoot } from '../lattice/on-root.js';
+import { ranks } from '../lattice/ranks.js';
 import { fillNoise } from '../lattice/site-random.js';
 import { Seed } from '../random/seed.js';
 import type { Controls } from './job.js';
@@ -39,17 +41,17 @@ const BENCHMARKS = {
 
   /** An HDF5 configuration in the temporary folder, written with its sync and read with all its checks. */
   async io({ u, precision, job, time }: Setting): Promise<Record<string, number>> {
-    const folder = mkdtempSync(join(tmpdir(), 'quarkgrid-'));
+    const folder = onRoot(() => mkdtempSync(join(tmpdir(), 'quarkgrid-')));
     try {
       const path = join(folder, 'links.h5');
-      const megabytes = u.data.byteLength / (precision === 'single' ? 2e6 : 1e6);
+      const megabytes = (u.layout.lattice.volume * u.components * 8) / (precision === 'single' ? 2e6 : 1e6);
       const writing = await time(() =>
         writeConfiguration(path, u, { ...job.madeBy, parent: 'hot' }, 'hdf5', precision),
       );
       const reading = await time(() => readConfiguration(path, job.readOptions()));
       return { writeMegabytesPerSecond: megabytes / writing, readMegabytesPerSecond: megabytes / reading };
     } finally {
-      rmSync(folder, { recursive: true, force: true });
+      onRoot(() => rmSync(folder, { recursive: true, force: true }));
     }
   },
 };
@@ -69,7 +71,7 @@ export async function bench(
     await work();
     const elapsed = stopwatch();
     let calls = 0;
-    for (; calls === 0 || elapsed() < seconds; calls++) await work();
+    for (; calls === 0 || ranks().any(elapsed() < seconds); calls++) await work();
     return elapsed() / calls;
   };
   const figures = await BENCHMARKS[name]({ u: hotStart(job.backend, lattice, Seed.of(0)), precision, job, time });

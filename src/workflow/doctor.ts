@@ -7,11 +7,13 @@ import { WilsonOperator } from '../dirac/wilson.js';
 import { coldStart } from '../gauge/gauge-field.js';
 import type { Backend } from '../kernel/backend.js';
 import { findCompiler } from '../kernel/compiler.js';
-import { cacheFolder, writableFolder } from '../kernel/library-cache.js';
+import { cacheFolder, makeCacheFolder } from '../kernel/cache-folder.js';
 import { solver } from '../krylov/solver.js';
 import { dot } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import { memoryLimit } from '../lattice/limits.js';
+import { findMpiCompiler, MPI_CURE } from '../lattice/mpi.js';
+import { ranks } from '../lattice/ranks.js';
 import { pointSource } from '../observables/sources.js';
 import type { MadeBy } from './job.js';
 import { Job } from './job.js';
@@ -33,7 +35,7 @@ export interface Diagnosis extends MadeBy {
 /** Solves on a unit field in both precisions, and holds D⁻¹(0, 0) against its momentum sum ⟨M / (M² + Σ sin² p)⟩. */
 function freeFieldDeviation(backend: Backend): number {
   const mass = 0.1;
-  const u = coldStart(backend, [4, 4, 4, 8]);
+  const u = coldStart(backend, [4, 4, 4, Math.max(8, 2 * ranks().size)]);
   const { lattice } = u.layout;
   const terms = tabulate(lattice.volume, (site) => {
     const p = lattice.coordinates(site).map((n, mu) => ((2 * n + (mu === 3 ? 1 : 0)) * Math.PI) / lattice.extents[mu]);
@@ -59,11 +61,13 @@ export function doctor(options: OptionsOf<'doctor'>): Diagnosis {
   const advice: string[] = [];
   const { backend, madeBy } = new Job(options, { onWarning: (message) => advice.push(message) });
   const compiler = findCompiler();
-  if (writableFolder() !== cacheFolder()) {
+  if (!makeCacheFolder()) {
     advice.push(
       `${cacheFolder()} cannot be written, so every run compiles its kernels anew; set QUARKGRID_CACHE to a folder that can`,
     );
   }
+  const mpi = onPath('mpirun') ?? onPath('srun');
+  if (mpi && !findMpiCompiler()) advice.push(`there is ${mpi} but no mpicc, so jobs of several ranks are refused; ${MPI_CURE}`);
   const deviation = freeFieldDeviation(backend);
   const passed = deviation < 1e-10;
   if (!passed)
@@ -78,7 +82,7 @@ export function doctor(options: OptionsOf<'doctor'>): Diagnosis {
     threads: backend.threads,
     memoryBytes: memoryLimit(),
     cacheFolder: cacheFolder(),
-    mpi: onPath('mpirun') ?? onPath('srun'),
+    mpi,
     selfCheck: { passed, deviation },
     advice,
   };

@@ -5,11 +5,12 @@ import { stringify } from 'yaml';
 import { InputError } from '../errors.js';
 import { makeFolder } from '../folders.js';
 import { causeOf, isTemporaryName, writeFailure, writeTextAtomically } from '../io/files.js';
+import { onRoot } from '../lattice/on-root.js';
 import { FORMAT_VERSION } from '../version.js';
 import type { Chain } from './chain.js';
 import { definingDifference, differences, spelt } from './chain-record.js';
 import type { Ensemble } from './ensemble.js';
-import type { Job } from './job.js';
+import type { Job, MadeBy } from './job.js';
 import { lockFolder } from './lock.js';
 import type { RunFile } from './run-file.js';
 
@@ -22,10 +23,10 @@ export interface Plan {
 
 type RunRecord = Plan & Pick<RunFile, 'tunedSteps' | 'changes'>;
 
-function write(ensemble: Ensemble, { chain, count, startPlaquette, tunedSteps, changes }: RunRecord, job: Job): void {
+function write(ensemble: Ensemble, { chain, count, startPlaquette, tunedSteps, changes }: RunRecord, madeBy: MadeBy): void {
   const keys = {
     'format-version': FORMAT_VERSION,
-    'made-by': job.madeBy,
+    'made-by': madeBy,
     ...spelt(chain),
     'start-plaquette': startPlaquette,
     'tuned-steps': tunedSteps,
@@ -66,11 +67,11 @@ export function recordSettings(
   const fresh = [...given, ...typed].map(({ key, was, is }) => opening(key, is) + was);
   const record = { ...stored, chain, count: stored.options.count ?? 1, tunedSteps: tunedSteps ?? stored.tunedSteps };
   if (fresh.length > 0 || record.tunedSteps !== stored.tunedSteps)
-    write(ensemble, { ...record, changes: [...stored.changes, ...fresh] }, job);
+    write(ensemble, { ...record, changes: [...stored.changes, ...fresh] }, job.madeBy);
   return fresh;
 }
 
-function record(ensemble: Ensemble, { chain, count, startPlaquette }: Plan, job: Job): void {
+function record(ensemble: Ensemble, { chain, count, startPlaquette }: Plan, madeBy: MadeBy): void {
   const stored = ensemble.storedRun();
   const found = stored && definingDifference(chain, stored.chain);
   if (found) {
@@ -93,7 +94,7 @@ function record(ensemble: Ensemble, { chain, count, startPlaquette }: Plan, job:
     );
   }
   if (count > (stored?.options.count ?? 0))
-    write(ensemble, { chain, startPlaquette, tunedSteps: undefined, changes: [], ...stored, count }, job);
+    write(ensemble, { chain, startPlaquette, tunedSteps: undefined, changes: [], ...stored, count }, madeBy);
 }
 
 function lock({ folder }: Ensemble): () => void {
@@ -109,12 +110,15 @@ function lock({ folder }: Ensemble): () => void {
 }
 
 export async function whileWriting<T>(ensemble: Ensemble, plan: Plan, job: Job, work: () => Promise<T>): Promise<T> {
-  const unlock = lock(ensemble);
+  const [{ madeBy }, held]: [Job, { unlock?: () => void }] = [job, {}];
   try {
-    record(ensemble, plan, job);
-    for (const name of ensemble.names().filter(isTemporaryName)) rmSync(join(ensemble.folder, name), { force: true });
+    onRoot(() => {
+      held.unlock = lock(ensemble);
+      record(ensemble, plan, madeBy);
+      for (const name of ensemble.names().filter(isTemporaryName)) rmSync(join(ensemble.folder, name), { force: true });
+    });
     return await work();
   } finally {
-    unlock();
+    held.unlock?.();
   }
 }

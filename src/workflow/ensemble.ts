@@ -1,13 +1,15 @@
 /** An ensemble's folder: what its files are called, and how they are read. docs/files.md describes them. */
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { InputError } from '../errors.js';
 import { causeOf, DamageError } from '../io/files.js';
 import type { Configuration, ReadOptions } from '../io/read-configuration.js';
 import { readConfiguration } from '../io/read-configuration.js';
+import { onRoot } from '../lattice/on-root.js';
 import type { Chain } from './chain.js';
 import { chainOf } from './chain.js';
 import { definingDifference } from './chain-record.js';
+import { exists, isFolder } from './root-files.js';
 import type { RunFile } from './run-file.js';
 import { readRunFile } from './run-file.js';
 
@@ -19,9 +21,7 @@ function whyForeign({ provenance, precision }: Configuration, chain: Chain, upda
   return precision === 'single' ? 'it has been rounded to single precision' : undefined;
 }
 
-export function isFolder(path: string): boolean {
-  return existsSync(path) && statSync(path).isDirectory();
-}
+export { isFolder };
 
 export class Ensemble {
   readonly runFile: string;
@@ -40,11 +40,13 @@ export class Ensemble {
   }
 
   names(): string[] {
+ return onRoot(() => {
     try {
       return readdirSync(this.folder);
     } catch (error) {
       throw new InputError(`cannot read ${this.folder}: ${causeOf(error)}; check the path`);
     }
+});
   }
 
   /** The updates that have a configuration, in order. */
@@ -55,7 +57,7 @@ export class Ensemble {
 
   /** What quarkgrid recorded of this ensemble. Any other run.yaml is somebody's own file. */
   storedRun(): (RunFile & { chain: Chain }) | undefined {
-    const run = existsSync(this.runFile) ? readRunFile(this.runFile) : undefined;
+    const run = exists(this.runFile) ? readRunFile(this.runFile) : undefined;
     return run?.formatVersion === undefined ? undefined : { ...run, chain: chainOf(run.options) };
   }
 

@@ -1,8 +1,7 @@
 /** The check that comes before a command writes a file that the user has named. */
-import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../errors.js';
-import { isFolder } from './ensemble.js';
+import { exists, isFolder } from './root-files.js';
 
 /** Even --force does not replace one of the command's own files. */
 export function requireDistinct(path: string, others: readonly (string | undefined)[]): void {
@@ -14,6 +13,6 @@ export function requireFreeName(path: string, force = false): void {
   if (isFolder(path)) throw new InputError(`${path} is a folder; name the file to write`);
   if (!isFolder(dirname(path)))
     throw new InputError(`there is no folder ${dirname(path)} to write into; create it first`);
-  if (existsSync(path) && !force)
+  if (exists(path) && !force)
     throw new InputError(`${path} exists; choose another name, or replace it with --force`);
 }

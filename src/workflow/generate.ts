@@ -2,7 +2,6 @@
  * Runs a Markov chain into an ensemble folder, from wherever the folder's files leave off. The randomness of an update
  * depends only on the seed and its number, and links are stored exactly, so a resumed chain has the same bits.
  */
-import { existsSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { InputError, RunError } from '../errors.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
@@ -14,6 +13,7 @@ import { writeConfiguration } from '../io/write-configuration.js';
 import { stopwatch } from '../kernel/stopwatch.js';
 import { formatExtents } from '../lattice/geometry.js';
 import { requireRoom } from '../lattice/limits.js';
+import { ranks } from '../lattice/ranks.js';
 import { Seed } from '../random/seed.js';
 import type { Chain } from './chain.js';
 import { chainOf, idleOptions, savedAt, termsOfChain } from './chain.js';
@@ -31,6 +31,7 @@ import { STARTS } from './option-types.js';
 import type { OptionsOf } from './options.js';
 import { COMMAND_OPTIONS } from './options.js';
 import { checkOptions, kebabCase, layered } from './parse-options.js';
+import { exists, remove } from './root-files.js';
 import type { RunFile } from './run-file.js';
 import { massesCancel } from './sea.js';
 import type { Updater } from './updater.js';
@@ -63,7 +64,7 @@ async function startOf(
   const [{ start = 'hot' }, { start: earlier = '' } = {}] = [options, stored?.options];
   if (STARTS.includes(start)) return { start };
   if (stored?.startPlaquette === undefined) return { start, file: await readConfiguration(start, job.readOptions()) };
-  if (!existsSync(start)) return { start: basename(start) === basename(earlier) ? earlier : start };
+  if (!exists(start)) return { start: basename(start) === basename(earlier) ? earlier : start };
   const file = await readConfiguration(start, job.readOptions());
   if (Math.abs(file.plaquette - stored.startPlaquette) < SAME_PLAQUETTE) return { start: earlier, file };
   throw new InputError(
@@ -149,11 +150,11 @@ export class Generator implements Plan {
     const update = ensemble.savedUpdates().at(-1);
     const parent = update === undefined ? chain.start : basename(ensemble.fileAt(update));
     let latest = update === undefined ? undefined : await ensemble.read(update, options);
-    if (existsSync(ensemble.checkpointFile)) {
+    if (exists(ensemble.checkpointFile)) {
       const checkpoint = await ensemble.readCheckpoint(options);
       // One of this chain that follows another configuration is out of date, or lies beyond a gap that is to be filled.
       if (checkpoint.provenance?.parent === parent) latest = checkpoint;
-      else rmSync(ensemble.checkpointFile);
+      else remove(ensemble.checkpointFile);
     }
     if (!latest) return { u: await this.startingLinks(), parent };
     if (latest.provenance?.backend !== job.backend.name) {
@@ -202,8 +203,8 @@ export class Generator implements Plan {
         if (update > chain.thermalize && (update - chain.thermalize) % chain.every === 0) {
           await save(ensemble.fileAt(update));
           parent = basename(ensemble.fileAt(update));
-          rmSync(ensemble.checkpointFile, { force: true });
-        } else if (sinceSave() > CHECKPOINT_SECONDS) await save(ensemble.checkpointFile);
+          remove(ensemble.checkpointFile);
+        } else if (ranks().any(sinceSave() > CHECKPOINT_SECONDS)) await save(ensemble.checkpointFile);
         await progress(update - first, last - first);
       }
     } catch (error) {

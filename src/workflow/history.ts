@@ -8,6 +8,7 @@ import { tabulate } from '../collections.js';
 import { damaged, withDescriptor, withInputFile, writeFailure, writeTextAtomically } from '../io/files.js';
 import type { Provenance } from '../io/format.js';
 import { hex, provenanceText } from '../io/format.js';
+import { onRoot } from '../lattice/on-root.js';
 import { decimalValue } from '../sparse/formats/decimal.js';
 
 export interface HistoryRow {
@@ -92,9 +93,9 @@ export class History {
   private checked = { update: 0, checksum: 0 };
 
   constructor(readonly path: string) {
-    const bytes = (this.bytes = existsSync(path)
+    const bytes = (this.bytes = onRoot(() => existsSync(path)
       ? withInputFile(path, (file) => file.read(0, file.size))
-      : Buffer.alloc(0));
+      : Buffer.alloc(0)));
     let header: string | undefined;
     for (let from = 0, end = bytes.indexOf(LINE_FEED); end >= 0; end = bytes.indexOf(LINE_FEED, (from = end + 1))) {
       header ??= HEADER.exec(bytes.toString('latin1', from, end))?.input;
@@ -178,7 +179,8 @@ export class HistoryWriter {
   ) {
     if (!latest.update) return;
     [this.checksum, this.furtherColumns] = [earlier.verify(latest), earlier.furtherColumns];
-    truncateSync(earlier.path, earlier.bytesUpTo(latest.update));
+    const length = earlier.bytesUpTo(latest.update);
+    onRoot(() => truncateSync(earlier.path, length));
   }
 
   get historyCrc32(): string {
@@ -197,6 +199,7 @@ export class HistoryWriter {
   }
 
   save(): void {
+onRoot(() => {
     try {
       withDescriptor(this.earlier.path, 'a', (descriptor) => {
         appendFileSync(descriptor, this.unsaved);
@@ -205,6 +208,7 @@ export class HistoryWriter {
     } catch (error) {
       throw writeFailure(this.earlier.path, error);
     }
+});
     this.unsaved = '';
   }
 }

@@ -34,6 +34,8 @@ const SIZES_FOR_THREADS = [2048, 100_000];
 /** The last ones of a time scale, since terms are collected in order, and never the first. */
 function termsForThreads(specs: readonly Term[], { layout }: GaugeField): Term[] {
   const size = (layout.lattice.volume * spinorComponents(layout)) / 2;
+  // MPI is called from the main thread alone.
+  if (layout.lattice.partition.isSplit) return [];
   if (!CAN_START_THREADS || size < SIZES_FOR_THREADS[0] || size > SIZES_FOR_THREADS[1]) return [];
   const quarks = specs.filter(({ kind }) => kind !== 'gauge');
   const followers = quarks.filter(({ scale }, k) => quarks.findIndex((other) => other.scale === scale) < k);

@@ -1,5 +1,4 @@
 /** Verifies every file of an ensemble, and that they belong together. */
-import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { InputError } from '../errors.js';
 import type { GroupName } from '../gauge/group.js';
@@ -13,6 +12,7 @@ import { membersOf } from './ensemble.js';
 import { History } from './history.js';
 import type { Job } from './job.js';
 import { MeasurementStore, readMeasurement } from './measurement-store.js';
+import { exists } from './root-files.js';
 
 /** What could not be found out is null. */
 export interface EnsembleReport {
@@ -72,7 +72,7 @@ export async function inspectEnsemble(ensemble: Ensemble, job: Job): Promise<Ens
   let verified = 0;
 
   const reads = updates.map((update) => () => ensemble.read(update, job.readOptions()));
-  if (existsSync(ensemble.checkpointFile)) reads.push(() => ensemble.readCheckpoint(job.readOptions()));
+  if (exists(ensemble.checkpointFile)) reads.push(() => ensemble.readCheckpoint(job.readOptions()));
   for (const [k, read] of reads.entries()) {
     const configuration = await problems.from(read);
     await progress(k + 1, reads.length);

@@ -118,7 +118,7 @@ export interface Setting {
 
 export function inverterOn({ configuration, update, warn, sharing }: Setting, parameters: FermionParameters): Inverter {
   const { u, distanceFromGroup, provenance, plaquette } = configuration;
-  const { extents, volume } = u.layout.lattice;
+  const [{ extents }, { volume }] = [u.layout.lattice, u.layout.lattice.partition.box];
   const d = WilsonOperator.on(distanceFromGroup > ROUNDING ? reunitarise(copyInLayout(u, u.layout)) : u, parameters);
   const seed = Seed.of(parameters.seed).for('measure', update ?? provenance?.update ?? 0, plaquette.toFixed(6));
   const settings = settingsOf(parameters, extents);

@@ -1,11 +1,13 @@
 /** What every command runs in: a back end, somewhere to report to, and the safe points at which it can be stopped. */
 import { setImmediate } from 'node:timers/promises';
 import { lazy } from '../collections.js';
-import { RunError } from '../errors.js';
+import { InputError, RunError } from '../errors.js';
 import type { ReadOptions } from '../io/read-configuration.js';
 import type { Backend, BackendName } from '../kernel/backend.js';
 import { selectBackend } from '../kernel/select-backend.js';
 import { stopwatch } from '../kernel/stopwatch.js';
+import { chooseGrid } from '../lattice/rank-grid.js';
+import { ranks } from '../lattice/ranks.js';
 import type { ReportProgress } from '../progress.js';
 import { VERSION } from '../version.js';
 import type { InputOptions, MachineOptions } from './options.js';
@@ -47,9 +49,21 @@ const MILLISECONDS_BETWEEN_PAUSES = 20;
 /** Of the time allowed: for start-up, the last save and the exit. */
 const TIME_RESERVE = 0.05;
 
+/** The width of the vectors decides how a message is laid out. */
+function sameOnAllRanks(backend: Backend): Backend {
+  const lanes = backend.lanes('single');
+  if (ranks().largest(lanes) === -ranks().largest(-lanes)) return backend;
+  throw new InputError(
+    'the ranks differ in their CPUs or in having a compiler; use nodes of one kind, and QUARKGRID_PRECOMPILED where they have none',
+  );
+}
+
 export class Job {
   private readonly startTime = performance.now();
-  private readonly selected = lazy(() => selectBackend(this.options, this.warn));
+  private readonly selected = lazy(() => {
+ const { backend, threads = ranks().cores } = this.options;
+ return sameOnAllRanks(selectBackend({ backend, threads }, this.warn));
+});
   private lastPause = -Infinity;
   private sinceSafePoint = stopwatch();
   private longestStep = 0;
@@ -57,7 +71,9 @@ export class Job {
   constructor(
     private readonly options: MachineOptions & InputOptions & { maxTime?: number },
     private readonly controls: Controls,
-  ) {}
+  ) {
+    chooseGrid(options.ranks);
+  }
 
   readonly warn = (message: string): void => (this.controls.onWarning ?? process.emitWarning.bind(process))(message);
 
@@ -95,9 +111,10 @@ export class Job {
         await setImmediate();
       }
       if (done >= total) return;
-      if (this.controls.signal?.aborted) throw new Stopped(false);
       const secondsNeeded = (now - this.startTime) / 1000 + 2 * this.longestStep;
-      if (secondsNeeded > (1 - TIME_RESERVE) * (this.options.maxTime ?? Infinity)) throw new Stopped(true);
+      const isLate = secondsNeeded > (1 - TIME_RESERVE) * (this.options.maxTime ?? Infinity);
+      const urgency = ranks().largest(this.controls.signal?.aborted ? 2 : Number(isLate));
+      if (urgency > 0) throw new Stopped(urgency === 1);
     };
   }
 }

@@ -3,24 +3,10 @@
  * and holds between machines on file systems that support it. Elsewhere the process number in the file decides.
  */
 import { closeSync, constants, ftruncateSync, openSync, readFileSync, writeSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { constants as system, hostname } from 'node:os';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
-import type Koffi from 'koffi';
 import { InputError } from '../errors.js';
-
-const EXCLUSIVE_WITHOUT_WAITING = 2 | 4;
-
-/** Undefined where the system has no such locks. */
-function tryLock(descriptor: number): boolean | undefined {
-  try {
-    const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
-    if (koffi.load(null).func('int flock(int, int)')(descriptor, EXCLUSIVE_WITHOUT_WAITING) === 0) return true;
-    return koffi.errno() === system.errno.EWOULDBLOCK ? false : undefined;
-  } catch {
-    return undefined;
-  }
-}
+import { lockFile } from '../file-lock.js';
 
 /** A process on another machine cannot be asked, and counts as running. */
 function mayBeRunning(holder: string): boolean {
@@ -38,7 +24,7 @@ export function lockFolder(folder: string): () => void {
   const path = join(folder, '.lock');
   const descriptor = openSync(path, constants.O_RDWR | constants.O_CREAT);
   try {
-    const locked = tryLock(descriptor);
+    const locked = lockFile(descriptor, { waits: false });
     const holder = readFileSync(descriptor, 'utf8').trim();
     if (locked === false || (locked === undefined && mayBeRunning(holder))) {
       const cure =

@@ -10,8 +10,10 @@ import { causeOf, damaged, isTemporaryName, writeAtomically, writeFailure } from
 import { loadHdf5 } from '../io/hdf5-library.js';
 import type { Axes } from '../io/hdf5-values.js';
 import { readValues, writeValues } from '../io/hdf5-values.js';
+import { onRoot, onRootAwaiting } from '../lattice/on-root.js';
 import type { Ensemble } from './ensemble.js';
 import type { MadeBy } from './job.js';
+import { exists } from './root-files.js';
 
 /** What a stored value is a measurement of. */
 export interface Subject {
@@ -37,7 +39,7 @@ export function keyOf(name: string, parameters: object, defining: readonly strin
 const CURE = 'move it out of the folder, and the next run will measure again';
 
 export async function readMeasurement(path: string): Promise<StoredMeasurement> {
-  const { labels, value } = readValues(await loadHdf5(), path, CURE);
+  const { labels, value } = await onRootAwaiting(async () => readValues(await loadHdf5(), path, CURE));
   const { observable, key, parent, links_crc32: linksCrc32 } = labels;
   if (parent !== basename(path) || key !== basename(dirname(path)))
     throw damaged(path, `it holds the measurement ${key}/${parent}`, CURE);
@@ -69,16 +71,18 @@ export class MeasurementStore {
   }
 
   files(): string[] {
-    return this.entries().filter((path) => /^cfg_\d+\.h5$/.test(basename(path)));
+    return onRoot(() => this.entries().filter((path) => /^cfg_\d+\.h5$/.test(basename(path))));
   }
 
   /** Removes what killed writers left of files that have since been finished. Any other may be a running job's. */
   removeUnfinished(): void {
     if (this.saved === 0) return;
+onRoot(() => {
     for (const path of this.entries().filter((entry) => isTemporaryName(basename(entry)))) {
       const finished = join(dirname(path), basename(path).replace(/^\.|\.\d+\.tmp$/g, ''));
       if (existsSync(finished)) rmSync(path, { force: true });
     }
+});
   }
 
   private pathOf({ key, parent }: Subject): string {
@@ -87,7 +91,7 @@ export class MeasurementStore {
 
   /** Nothing if there is none, or if it was taken on other links under the same name. */
   async find(subject: Subject): Promise<object | undefined> {
-    const stored = existsSync(this.pathOf(subject)) ? await readMeasurement(this.pathOf(subject)) : undefined;
+    const stored = exists(this.pathOf(subject)) ? await readMeasurement(this.pathOf(subject)) : undefined;
     return stored?.linksCrc32 === subject.linksCrc32 ? stored.value : undefined;
   }
 
@@ -108,9 +112,13 @@ export class MeasurementStore {
     }
   }
 
-  async save(subject: Subject, value: object, axes: Axes, { version, backend }: MadeBy): Promise<void> {
+  async save(subject: Subject, value: object, axes: Axes, madeBy: MadeBy): Promise<void> {
+    if (await onRootAwaiting(() => this.write(subject, value, axes, madeBy))) this.saved++;
+  }
+
+  private async write(subject: Subject, value: object, axes: Axes, { version, backend }: MadeBy): Promise<boolean> {
     const [path, h5] = [this.pathOf(subject), await loadHdf5()];
-    if (!this.isWritable(path)) return;
+    if (!this.isWritable(path)) return false;
     const { observable, parameters, key, parent, linksCrc32 } = subject;
     const labels = {
       quarkgrid_version: version,
@@ -127,6 +135,6 @@ export class MeasurementStore {
       // Another job may have finished the same measurement, and cleared this one's temporary file away.
       if (!(await this.find(subject))) throw error;
     }
-    this.saved++;
+    return true;
   }
 }

@@ -137,6 +137,8 @@ export const lattice = extents(
   '8x8x8x16, 8^3x16 or 32x32',
 );
 
+export const ranks = extents(z.array(z.int().min(1).max(MAX_EXTENT)), '1x1x2x2 or 2x2');
+
 export const block = extents(z.array(z.int().min(1).max(MAX_EXTENT)), '4x4x4x4 or 4x4');
 
 function listOf<T>(

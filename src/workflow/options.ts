@@ -15,12 +15,17 @@ import * as type from './option-types.js';
 
 export type { Option };
 
-const MACHINE = {
+const PROCESS = {
   backend: option(
     type.choice('native', 'js'),
     'compiled kernels or plain JavaScript (default: native if there is a C compiler)',
   ),
   threads: option(type.integer(1, 1024), 'threads of the native back end (default: all cores)'),
+};
+
+const MACHINE = {
+  ...PROCESS,
+  ranks: option(type.ranks, 'under mpirun: the ranks along each axis, as in 1x1x2x2 (default: for the least surface)'),
 };
 
 const SEED = { seed: option(type.integer(0, Number.MAX_SAFE_INTEGER), 'fixes every random number (default 1)') };
@@ -232,7 +237,7 @@ const TUNE = {
 /** Those of all observables. No two families may give one name two meanings. */
 export const MEASUREMENT_OPTIONS = { ...FERMION_OPTIONS, ...HADRON_OPTIONS, ...GAUGE_OPTIONS, ...ESTIMATOR_OPTIONS };
 
-export const CUSTOM_OPTIONS = { ...MACHINE, ...INPUT, ...FERMION_OPTIONS };
+export const CUSTOM_OPTIONS = { ...PROCESS, ...INPUT, ...FERMION_OPTIONS };
 
 const MORE_QUARKS = {
   moreMasses: option(type.sequence(type.anyNumber), 'measure: further masses on the same set-up, as in 0.1/0.2'),
@@ -240,7 +245,7 @@ const MORE_QUARKS = {
   moreMus: option(type.sequence(type.anyNumber), 'measure: further twisted masses on the same set-up'),
 };
 
-const ANALYZE = { ...ANALYSIS_OPTIONS, ...EXPORT_OPTIONS, ...SEED, ...MACHINE };
+const ANALYZE = { ...ANALYSIS_OPTIONS, ...EXPORT_OPTIONS, ...SEED, ...PROCESS };
 
 export const COMMAND_OPTIONS = {
   run: { ...GENERATE, ...SEA, ...MEASUREMENT_OPTIONS, ...ANALYSIS_OPTIONS },
@@ -253,10 +258,10 @@ export const COMMAND_OPTIONS = {
   analyze: ANALYZE,
   report: { ...ANALYZE, ...REPORT_OPTIONS },
   tune: TUNE,
-  lsq: { ...LSQ_OPTIONS, ...SEED, ...MACHINE },
+  lsq: { ...LSQ_OPTIONS, ...SEED, ...PROCESS },
   amg: AMG_OPTIONS,
   bench: BENCH,
-  doctor: MACHINE,
+  doctor: PROCESS,
 };
 
 export const ALL_OPTIONS = { ...BENCH, ...SOURCES, ...COMMAND_OPTIONS.run, ...MORE_QUARKS, ...OUTPUT };

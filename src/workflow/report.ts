@@ -3,6 +3,7 @@ import { lstatSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { InputError } from '../errors.js';
 import { removeUnfinished, withInputFile, writeTextAtomically } from '../io/files.js';
+import { onRoot } from '../lattice/on-root.js';
 import type { Analysis, MeasurementAnalysis } from '../statistics/analysis-result.js';
 import { isFolder } from './ensemble.js';
 import { OBSERVABLE_NAMES, OBSERVABLES } from './measurements.js';
@@ -19,7 +20,7 @@ function isFreeOrOurs(path: string): boolean {
 
 /** Refuses a path that holds anything but an earlier report. */
 export function requireReportPath(path: string): void {
-  if (!isFreeOrOurs(path))
+  if (!onRoot(() => isFreeOrOurs(path)))
     throw new InputError(`${path} is in the way of the report, and is not one that quarkgrid wrote; move or rename it`);
 }
 

@@ -1,5 +1,6 @@
 /** A run file from end to end: generates its ensemble, reads each configuration back and measures on it, then analyses and reports. */
 import { RunError } from '../errors.js';
+import { onRootAwaiting } from '../lattice/on-root.js';
 import type { Analysis } from '../statistics/analysis-result.js';
 import { ANALYSIS_OPTIONS } from './analysis/options.js';
 import { Settings } from './analysis/settings.js';
@@ -65,7 +66,7 @@ export async function run(
       job.acceptStop(error, ` while measuring, with all finished measurements kept; ${HOW_TO_RESUME}`);
       return unfinished;
     }
-    const { report, ...analysis } = await writeReport(generated.folder, settings.options);
+    const { report, ...analysis } = await onRootAwaiting(() => writeReport(generated.folder, settings.options));
     return { ...generated, measurements: measured.map((series) => series.result(job.madeBy)), analysis, report };
   });
 }

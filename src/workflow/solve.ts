@@ -2,6 +2,7 @@
 import { pool } from '../collections.js';
 import { InputError, RunError } from '../errors.js';
 import { stopwatch } from '../kernel/stopwatch.js';
+import { ranks } from '../lattice/ranks.js';
 import { fillNoise } from '../lattice/site-random.js';
 import type { SolverName } from '../multigrid/automatic.js';
 import type { Deviations, LevelReport } from '../multigrid/report.js';
@@ -39,7 +40,7 @@ export interface Solves {
 
 export interface SolveResult extends MadeBy, Solves {
   readonly parameters: FermionParameters;
-  /** The most that the process has held. */
+  /** The most that the process, or any rank, has held. */
   readonly peakMemoryBytes: number;
 }
 
@@ -127,6 +128,6 @@ export async function solve(path: string, options: OptionsOf<'solve'>, controls:
     ...job.madeBy,
     parameters: results[0].parameters,
     ...results.reduce<Solves>(combined, { ...results[0], setupSeconds: 0, solveSeconds: 0 }),
-    peakMemoryBytes: 1024 * process.resourceUsage().maxRSS,
+    peakMemoryBytes: ranks().largest(1024 * process.resourceUsage().maxRSS),
   };
 }

@@ -5,6 +5,7 @@
 import { InputError, RunError } from '../errors.js';
 import { writeTextAtomically } from '../io/files.js';
 import { formatExtents } from '../lattice/geometry.js';
+import { ranks } from '../lattice/ranks.js';
 import { membersOf } from './ensemble.js';
 import { requireFreeName } from './free-name.js';
 import { fermionParameters, requireMass } from './inverter.js';
@@ -84,7 +85,7 @@ export async function tune(path: string, options: OptionsOf<'tune'>, controls: C
         { source: 'noise', columns: timed },
         async () => {},
       );
-      const seconds = solves.setupSeconds + (solves.solveSeconds * columns) / timed;
+      const seconds = ranks().largest(solves.setupSeconds + (solves.solveSeconds * columns) / timed);
       trials.push({ options: choice, seconds });
       if (seconds < REQUIRED_GAIN * (best?.seconds ?? Infinity)) best = { choice, seconds, solves };
       return solves;

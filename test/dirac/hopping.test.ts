@@ -24,7 +24,7 @@ describe.each(named(LATTICES))('the hopping term on $name', ({ extents }) => {
       const compact = hoppingLinks(field, boundary, 'compact');
       const single = hoppingLinksIn(compact, field.layout.lattice.layout({ precision: 'single' }));
       for (const links of [hoppingLinks(field, boundary, 'full'), compact, single]) {
-        const result = resultOf(fieldFrom(links.rows.layout, psi), (out, x) => applyHopping(out, links, x, adjoint));
+        const result = resultOf(fieldFrom(links.rows.layout, psi), (out, x) => applyHopping([out], links, [x], adjoint));
         expectClose(result, expected);
       }
     }
@@ -41,7 +41,7 @@ describe.each(named(LATTICES))('the hopping term on $name', ({ extents }) => {
       ]) {
         const [half, out] = [from, 'all'].map((region) => new Field(whole.layout, whole.components, region));
         half.data.set(whole.half(from).data);
-        applyHopping(out.half(to), links, half, false);
+        applyHopping([out.half(to)], links, [half], false);
         expectClose(out, onParity(extents, to, expected));
       }
     }

@@ -1,6 +1,6 @@
 import { describe, it } from 'vitest';
 import { lazy } from '../../src/collections.js';
-import { coarseLayoutOf } from '../../src/lattice/blocks.js';
+import { coarseLayoutOf } from '../../src/lattice/gathering.js';
 import { scaleComponents } from '../../src/lattice/scale-components.js';
 import { galerkin } from '../../src/multigrid/galerkin.js';
 import { formulasOf } from '../../src/multigrid/level-formulas.js';

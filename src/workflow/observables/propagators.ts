@@ -1,5 +1,4 @@
 /** The propagators of one configuration, from each source in turn: solved for, or loaded from a folder of them. */
-import { existsSync } from 'node:fs';
 import { dirname, join, parse } from 'node:path';
 import { lazy, pool } from '../../collections.js';
 import { makeFolder } from '../../folders.js';
@@ -8,6 +7,7 @@ import { smearLinks } from '../../gauge/smearing.js';
 import { removeUnfinished, writeFailure } from '../../io/files.js';
 import { readPropagator, writePropagator } from '../../io/propagator-file.js';
 import type { Field } from '../../lattice/field.js';
+import { onRoot } from '../../lattice/on-root.js';
 import type { Smear } from '../../observables/gaussian-smearing.js';
 import { gaussianSmearing } from '../../observables/gaussian-smearing.js';
 import type { Columns, Propagator } from '../../observables/propagator.js';
@@ -18,6 +18,7 @@ import { VERSION } from '../../version.js';
 import type { BatchSolver, FermionParameters, Inverter } from '../inverter.js';
 import { fixingParameters, gaugeFixed } from '../link-transforms.js';
 import { keyOf } from '../measurement-store.js';
+import { exists } from '../root-files.js';
 import type { SolveStatistics } from '../solve-statistics.js';
 import { statisticsOf } from '../solve-statistics.js';
 import type { Tools } from './definition.js';
@@ -112,17 +113,19 @@ export class Propagators {
     const [description, { name, base }] = [this.describe(position, k), parse(this.tools.file)];
     const file = join(folder, `${keyOf(name, description, Object.keys(description))}.h5`);
     const parameters = JSON.stringify(description);
-    if (existsSync(file)) {
+    if (exists(file)) {
       const labels = await readPropagator(file, found.columns, { parameters });
       await progress(1, 1);
       return { ...found, solves: JSON.parse(labels.solves) as SolveStatistics, file };
     }
+onRoot(() => {
     try {
       makeFolder(dirname(file));
       removeUnfinished(file);
     } catch (error) {
       throw writeFailure(file, error);
     }
+});
     // The last report is held back, since a stop there would lose a finished propagator.
     const solves = await this.solve(position, k, async (done, total) =>
       done < total ? progress(done, total) : undefined,
