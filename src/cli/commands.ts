@@ -123,7 +123,7 @@ export const COMMANDS: Record<CommandName, Command> = {
   },
   bench: {
     operands: '<benchmark>',
-    summary: 'Time the hopping term (hopping) or HDF5 files (io)',
+    summary: 'Time the hopping term (hopping), MPI (messages) or HDF5 files (io)',
     expand: (key, value) => (key === 'lattice' && /^\d+$/.test(String(value)) ? `${String(value)}^4` : value),
     async execute([typed], options, controls) {
       const name = BENCHMARK_NAMES.find((known) => known === typed);

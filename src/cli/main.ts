@@ -25,7 +25,9 @@ async function main(args: string[]): Promise<void> {
   const reporter = isRoot ? new Reporter() : undefined;
   const controls = { ...(reporter?.controls ?? SILENCE), ...(command.resumable && { signal: stopOnSignals() }) };
   const execute = async (): Promise<void> => {
-    const { result, text, failure } = await command.execute(operands, options, controls).finally(() => reporter?.finish());
+    const { result, text, failure } = await command
+      .execute(operands, options, controls)
+      .finally(() => reporter?.finish());
     const communication = size > 1 && { communication: { ranks: size, ...traffic } };
     process.stdout.write(`${json ? JSON.stringify({ ...result, ...communication }) : text}\n`);
     if (failure) throw failure;

@@ -49,7 +49,12 @@ function signedBlock(dimension: number, direction: number, adjoint = false): Mat
 function halfSpinor(y: Site, direction: number, { u, psi, adjoint }: Hop, upcoming: () => Site): Matrix {
   const [upper, lower] = chiralities(psi(y));
   const projected = upper.addProduct(signedBlock(y.dimension, direction, adjoint), lower).transpose();
-  return direction % 2 === 0 ? projected : u.link(y, direction >> 1, upcoming()).adjoint().mul(projected);
+  return direction % 2 === 0
+    ? projected
+    : u
+        .link(y, direction >> 1, upcoming())
+        .adjoint()
+        .mul(projected);
 }
 
 /** `total` plus one of the 2d terms of (Hψ)(x). */
@@ -89,15 +94,25 @@ const haloKernel = memoize((layout: Layout, storage: LinkStorage, adjoint: boole
     ...{ out: reals(), siteOf: sitesOf(layout), ghosts: ints, cells: ints, directions: ints, columns: int },
     ...{ u: hoppingLinksOn(layout, storage), psi: fieldsOf(zero) },
   };
-  return kernel('half_spinors', layout, signature, (item, { out, siteOf, ghosts, cells, directions, columns, u, psi }) => {
-    const [ghost, k] = [ghosts.plus(item.div(columns)).int(), item.mod(columns)];
-    const [y, own, source] = [siteOf(cells.plus(ghost).int()), directions.plus(ghost).int(), psi(k)];
-    const halves = new Records(out, zeroHalf(zero));
-    for (let direction = 0; direction < 2 * y.dimension; direction++) {
-      const hop = { u, psi: (z: Site) => source.at(z), adjoint };
-      when(own.equals(direction), () => halves.set(ghost.mul(columns).add(k), halfSpinor(y, direction, hop, () => y.next())));
-    }
-  });
+  return kernel(
+    'half_spinors',
+    layout,
+    signature,
+    (item, { out, siteOf, ghosts, cells, directions, columns, u, psi }) => {
+      const [ghost, k] = [ghosts.plus(item.div(columns)).int(), item.mod(columns)];
+      const [y, own, source] = [siteOf(cells.plus(ghost).int()), directions.plus(ghost).int(), psi(k)];
+      const halves = new Records(out, zeroHalf(zero));
+      for (let direction = 0; direction < 2 * y.dimension; direction++) {
+        const hop = { u, psi: (z: Site) => source.at(z), adjoint };
+        when(own.equals(direction), () =>
+          halves.set(
+            ghost.mul(columns).add(k),
+            halfSpinor(y, direction, hop, () => y.next()),
+          ),
+        );
+      }
+    },
+  );
 });
 
 /** Starts to exchange what Hψ or H†ψ needs from other ranks, for each of the fields. */
@@ -115,7 +130,12 @@ export function spinorHalo(u: HoppingLinks, psi: Batch<Field>, adjoint: boolean)
 }
 
 const hoppingKernel = memoize((layout: Layout, storage: LinkStorage, adjoint: boolean) => {
-  const signature = { out: spinorsOn(layout), u: hoppingLinksOn(layout, storage), psi: spinorsOn(layout), halo: haloOn(layout) };
+  const signature = {
+    out: spinorsOn(layout),
+    u: hoppingLinksOn(layout, storage),
+    psi: spinorsOn(layout),
+    halo: haloOn(layout),
+  };
   return siteKernel('hopping', layout, signature, (x, { out, u, psi, halo }) =>
     out.set(x, addHops(zeroSpinor(layout), x, { u, psi: (y) => psi.at(y), adjoint, halo })),
   );
@@ -131,6 +151,8 @@ export function hoppingFlops(layout: Layout): number {
 export function applyHopping(outs: Batch<Field>, u: HoppingLinks, psi: Batch<Field>, adjoint: boolean): void {
   const [{ layout, region }, halo] = [outs[0], spinorHalo(u, psi, adjoint)];
   const run = hoppingKernel(layout, u.storage, adjoint);
-  overlapping(halo, (zone) => outs.forEach((out, k) => run(region, { out, u, psi: psi[k], halo: columnOf(halo, k) }, zone)));
+  overlapping(halo, (zone) =>
+    outs.forEach((out, k) => run(region, { out, u, psi: psi[k], halo: columnOf(halo, k) }, zone)),
+  );
   countWork(outs.length * hoppingFlops(layout) * layout.siteCount(region));
 }

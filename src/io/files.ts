@@ -133,9 +133,9 @@ export function isTemporaryName(name: string): boolean {
 /** Removes what earlier writers of this file left behind when they were killed. */
 export function removeUnfinished(path: string): void {
   onRoot(() => {
-  for (const name of readdirSync(dirname(path)).filter(isTemporaryName)) {
-    if (name.replace(/\d+\.tmp$/, '') === `.${basename(path)}.`) rmSync(join(dirname(path), name), { force: true });
-  }
+    for (const name of readdirSync(dirname(path)).filter(isTemporaryName)) {
+      if (name.replace(/\d+\.tmp$/, '') === `.${basename(path)}.`) rmSync(join(dirname(path), name), { force: true });
+    }
   });
 }
 

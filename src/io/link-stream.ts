@@ -14,6 +14,8 @@ export interface LinkStream {
 
 export function withLinkStream<T>(u: GaugeField, work: (links: LinkStream) => T): T {
   const { lattice } = u.layout;
-  const { copy, serve } = recordStream(lattice, lattice.dimension, (way, numbers, values) => copyLinks(way, u, numbers, values));
+  const { copy, serve } = recordStream(lattice, lattice.dimension, (way, numbers, values) =>
+    copyLinks(way, u, numbers, values),
+  );
   return onRoot(() => work({ lattice, copy: (way, numbers, values) => copy(way, numbers, values, 0) }), serve);
 }

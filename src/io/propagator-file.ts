@@ -26,7 +26,9 @@ function shapeOf(columns: readonly Field[]): number[] {
 const sliceOf = (shape: number[]): number[] => [1, 1, ...shape.slice(2)];
 
 function streamOf(columns: readonly Field[]): RecordStream {
-  return recordStream(columns[0].layout.lattice, 1, (way, sites, values, k) => copySites(way, columns[k], sites, values));
+  return recordStream(columns[0].layout.lattice, 1, (way, sites, values, k) =>
+    copySites(way, columns[k], sites, values),
+  );
 }
 
 /** Visits each time slice of each column, with a way to copy it into or out of the slab. Returns the CRC-32 of all. */

@@ -81,7 +81,10 @@ export function pipelinedStep<V>({ space, apply }: LinearOperator<V>, fixedImage
         images,
         processes.map((p) => p.basis[0]),
       );
-    const finishDots = startDots(space, processes.map((p, c) => [[...p.known(), images[c]], images[c]] as const));
+    const finishDots = startDots(
+      space,
+      processes.map((p, c) => [[...p.known(), images[c]], images[c]] as const),
+    );
     apply(
       processes.map((p) => p.vector('companions', k + 1)),
       images,

@@ -56,7 +56,12 @@ export function norm2<V>(space: VectorSpace<V>, x: V): number {
 }
 
 /** As `combine`, where the norm is not wanted. */
-export function setCombination<V>(space: VectorSpace<V>, out: V, coefficients: readonly Complex[], vectors: readonly V[]): void {
+export function setCombination<V>(
+  space: VectorSpace<V>,
+  out: V,
+  coefficients: readonly Complex[],
+  vectors: readonly V[],
+): void {
   (space.spread?.part ?? space).combine(out, coefficients, vectors);
 }
 

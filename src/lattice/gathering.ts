@@ -66,7 +66,11 @@ export function gatherParts(fine: Layout, coarse: Batch<Field>): void {
   const length = items * components;
   const message = workSpace(layout, 'outbox', parts.length * length);
   const copy = (way: 'send' | 'receive', k: number): unknown =>
-    partKernel(layout, components, way)(items, { fields, columns: fields.length, cells: parts[k].cells, message, at: k * length });
+    partKernel(
+      layout,
+      components,
+      way,
+    )(items, { fields, columns: fields.length, cells: parts[k].cells, message, at: k * length });
   copy('send', 0);
   for (let k = 1; k < parts.length; k++) {
     const peer = partition.rankAt(parts[k].offset);

@@ -43,7 +43,8 @@ export function haloOn({ lattice }: Layout): Parameter<Halo | undefined, HaloVie
 
 const memoryAt = memoize((backend: Backend, precision: Precision, _place: string) => {
   let memory = backend.allocate(precision, 0);
-  return (length: number): RealArray => (memory.length < length ? (memory = backend.allocate(precision, length)) : memory);
+  return (length: number): RealArray =>
+    memory.length < length ? (memory = backend.allocate(precision, length)) : memory;
 });
 
 export function workSpace({ backend, precision }: Layout, place: string, length: number): RealArray {
@@ -60,7 +61,10 @@ const laneKernel = memoize((layout: Layout, way: 'send' | 'receive', width: numb
       const chosen = Array.from({ length: width }, (_, k) => lanes.plus(k).int());
       loop(item.mul(size), item.add(1).mul(size), (v) =>
         chosen.forEach((lane, k) => {
-          const [own, sent] = [vectors.plus(first.add(v).mul(layout.lanes).add(lane)), message.plus(at.add(v.mul(width))).plus(k)];
+          const [own, sent] = [
+            vectors.plus(first.add(v).mul(layout.lanes).add(lane)),
+            message.plus(at.add(v.mul(width))).plus(k),
+          ];
           if (way === 'send') sent.storeFirstLane(own.broadcast());
           else own.storeFirstLane(sent.broadcast());
         }),

@@ -59,9 +59,13 @@ export class Layout implements Target {
     this.precision = precision;
     this.tiling = new Tiling(box, block ?? box.extents, partition);
     const maxLanes = scalar ? 1 : this.backend.lanes(precision);
-    const group = laneGroup(box, maxLanes, (t) => !block || this.tiling.isSymmetry(t),
-// Along an axis that is cut, the lanes of a message would have to be picked out one by one.
-(t) => t.every((distance, mu) => distance === 0 || partition.grid[mu] === 1));
+    const group = laneGroup(
+      box,
+      maxLanes,
+      (t) => !block || this.tiling.isSymmetry(t),
+      // Along an axis that is cut, the lanes of a message would have to be picked out one by one.
+      (t) => t.every((distance, mu) => distance === 0 || partition.grid[mu] === 1),
+    );
     this.lanes = group.length;
     this.cells = box.volume / this.lanes;
     this.laneAddition = additionTable(box, group);

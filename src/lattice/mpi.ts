@@ -62,7 +62,10 @@ const CALLS: Record<keyof Mpi, [string, string]> = {
     'MPI_Iallreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, WORLD, &summing);',
   ],
   finishSum: ['void finishSum(void)', 'MPI_Wait(&summing, MPI_STATUS_IGNORE);'],
-  startLeast: ['void startLeast(void *value)', 'MPI_Iallreduce(MPI_IN_PLACE, value, 1, MPI_INT, MPI_MIN, ending, &least);'],
+  startLeast: [
+    'void startLeast(void *value)',
+    'MPI_Iallreduce(MPI_IN_PLACE, value, 1, MPI_INT, MPI_MIN, ending, &least);',
+  ],
   hasLeast: ['int hasLeast(void)', 'int done; MPI_Test(&least, &done, MPI_STATUS_IGNORE); return done;'],
   notify: ['void notify(int peer)', 'MPI_Isend(0, 0, MPI_BYTE, peer, 0, ending, next());'],
   isNotified: [

@@ -6,7 +6,9 @@ import { ranks } from './ranks.js';
 
 /** The numbers of parts that an extent can be cut into, where each must hold whole blocks. */
 export function cutsOf(extent: number, block = 1): number[] {
-  return tabulate(extent, (k) => k + 1).filter((n) => n === 1 || (extent % (2 * n) === 0 && extent % (block * n) === 0));
+  return tabulate(extent, (k) => k + 1).filter(
+    (n) => n === 1 || (extent % (2 * n) === 0 && extent % (block * n) === 0),
+  );
 }
 
 function gridsOf(extents: readonly number[], count: number): number[][] {
@@ -44,7 +46,9 @@ export function rankGrid(extents: readonly number[], count: number, chosen?: rea
   if (!chosen) return best;
   const cure = `try --ranks ${formatExtents(best)}, or leave it out`;
   if (chosen.length === extents.length && chosen.every((n, mu) => cutsOf(extents[mu]).includes(n))) return chosen;
-  throw new InputError(`--ranks ${formatExtents(chosen)} does not cut ${lattice} into boxes with even extents; ${cure}`);
+  throw new InputError(
+    `--ranks ${formatExtents(chosen)} does not cut ${lattice} into boxes with even extents; ${cure}`,
+  );
 }
 
 /** For the lattices of the present job. */

@@ -163,7 +163,11 @@ export function sitesOf(layout: Layout, heading = 1): Parameter<Layout, (cell: I
   const { laneAddition, numberInSlot } = layout;
   return viewed(
     needs
-      ? derived(tables, (_: Layout) => ({ neighbours: ghostsOf(layout, needs.reach).neighbours, laneAddition, numberInSlot }))
+      ? derived(tables, (_: Layout) => ({
+          neighbours: ghostsOf(layout, needs.reach).neighbours,
+          laneAddition,
+          numberInSlot,
+        }))
       : tables,
     (pointers) => (cell) => new Site({ layout, heading, needs, ...pointers }, cell),
   );
@@ -231,7 +235,9 @@ export function siteKernel<S extends Signature>(
     formula(siteOf(first.add(i.div(2).mul(perPair)).add(i.mod(2).mul(second))), args),
   );
   const listed = { siteOf: sitesOf(layout, heading), cells: ints, args: bundle(signature) };
-  const runListed = kernel(name, layout, listed, (i, { siteOf, cells, args }) => formula(siteOf(cells.plus(i).int()), args));
+  const runListed = kernel(name, layout, listed, (i, { siteOf, cells, args }) =>
+    formula(siteOf(cells.plus(i).int()), args),
+  );
   const { partition } = layout.lattice;
   return (region, args, zone) => {
     const cells = zone && cellsOfZone(layout, region, zone, backwards);

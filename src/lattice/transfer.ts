@@ -93,7 +93,9 @@ const siteCopyKernel = memoize((layout: Layout, way: 'in' | 'out') =>
     (k, { data, values, sites, slots, components }) => {
       const slot = slots.plus(sites.plus(k).int()).int();
       loop(0, components, (c) => {
-        const own = data.plus(slot.div(layout.lanes).mul(components).add(c).mul(layout.lanes)).plus(slot.mod(layout.lanes));
+        const own = data
+          .plus(slot.div(layout.lanes).mul(components).add(c).mul(layout.lanes))
+          .plus(slot.mod(layout.lanes));
         const plain = values.plus(k.mul(components).add(c));
         if (way === 'in') own.storeFirstLane(plain.broadcast());
         else plain.storeFirstLane(own.broadcast());
@@ -103,6 +105,11 @@ const siteCopyKernel = memoize((layout: Layout, way: 'in' | 'out') =>
 );
 
 /** Copies the listed sites of the box into or out of a whole field. `values` is in double precision. */
-export function copySites(way: 'in' | 'out', { layout, data, components }: Field, sites: Int32Array, values: RealArray): void {
+export function copySites(
+  way: 'in' | 'out',
+  { layout, data, components }: Field,
+  sites: Int32Array,
+  values: RealArray,
+): void {
   siteCopyKernel(layout, way)(sites.length, { data, values, sites, slots: layout.slotOfSite, components });
 }

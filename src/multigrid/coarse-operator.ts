@@ -46,7 +46,11 @@ export function vectorOn(y: Site, n: number, { origin, halo, column }: Operand):
 }
 
 export function vectorHalo(psi: Fields): Halo | undefined {
-  return haloOf(psi[0].layout, psi.map(({ data }) => data), { region: psi[0].region });
+  return haloOf(
+    psi[0].layout,
+    psi.map(({ data }) => data),
+    { region: psi[0].region },
+  );
 }
 
 /** The formula gets the first column of a site's block. */
@@ -86,7 +90,11 @@ const hoppingKernel = memoize((layout: Layout, n: number) =>
     { out: vectorsOf(n), m: hopsOf(n), psi: fieldOrigins, halo: haloOn(layout) },
     (x, k, { out, m, psi, halo }) => {
       const hops = accumulate(0, 2 * x.dimension, out(k, x).zero(), (total, direction) =>
-        addPackedProduct(total, m(x, direction), vectorOn(x.neighbour(direction), n, { origin: psi(k), halo, column: k })),
+        addPackedProduct(
+          total,
+          m(x, direction),
+          vectorOn(x.neighbour(direction), n, { origin: psi(k), halo, column: k }),
+        ),
       );
       out(k, x).store(hops.scale(PACKED_UNIT));
     },

@@ -83,7 +83,9 @@ const SMALL_DIMENSION = 1024;
 
 /** The factorisation works on one rank's memory, so each then needs the whole level. */
 export function mayBeFactorised({ coarsest }: CoarsestSettings, dimension: number): boolean {
-  return coarsest.some((name) => name === 'direct' || name === 'low-rank' || (name === 'auto' && dimension <= SMALL_DIMENSION));
+  return coarsest.some(
+    (name) => name === 'direct' || name === 'low-rank' || (name === 'auto' && dimension <= SMALL_DIMENSION),
+  );
 }
 
 function strongMethods({ space }: CoarseOperator): CoarsestSettings['coarsest'] {

@@ -35,7 +35,14 @@ const projectKernel = memoize((level: LevelFormulas, vectors: number) =>
   blockKernel(
     'galerkin',
     level.layout,
-    { transfer: transferOf(level, vectors), d: level.operator, fine: fieldOrigins, halo: haloOn(level.layout), count: int, direction: int },
+    {
+      transfer: transferOf(level, vectors),
+      d: level.operator,
+      fine: fieldOrigins,
+      halo: haloOn(level.layout),
+      count: int,
+      direction: int,
+    },
     (block, { transfer, d, fine, halo, count, direction }) => {
       const isSiteBlock = direction.equals(SITE_BLOCK);
       const included = (x: Site, k: number): Flag => {
@@ -49,15 +56,7 @@ const projectKernel = memoize((level: LevelFormulas, vectors: number) =>
       };
       transfer.restrict(block, (add) =>
         block.forSites((x) =>
-          when(isSiteBlock.or(block.isExit(x, direction)), () =>
-            loop(0, count, (k) =>
-              add(
-                x,
-                k,
-                imageAt(x, k),
-              ),
-            ),
-          ),
+          when(isSiteBlock.or(block.isExit(x, direction)), () => loop(0, count, (k) => add(x, k, imageAt(x, k)))),
         ),
       );
     },
@@ -111,7 +110,9 @@ function forwardBlocksOfGhosts(layout: Layout, n: number, m: Int32Array): Int32A
       const block = 2 * (cell * layout.lattice.dimension + (directions[ghost] >> 1));
       words(out).set(m.subarray(block * size, (block + 1) * size), ghost * size);
     });
-  return words(arrived(startExchange(layout, { reach: 'faces', region: 'all', columns: 1, elements: size, fill })).data);
+  return words(
+    arrived(startExchange(layout, { reach: 'faces', region: 'all', columns: 1, elements: size, fill })).data,
+  );
 }
 
 /** `work` are fine fields, which are overwritten. Their number is that of the columns taken at a time. */

@@ -46,7 +46,13 @@ const blockSolveKernel = memoize((level: LevelFormulas) => {
       const v = (n: Int): SiteVector => local(n.add(volume));
       block.forSites((x, n) => {
         const source = level.vectorAt(sourceStart, x.cell).load();
-        local(n).store(d.addHops(source.scale(-1), x, { origin: solutionStart, halo, column }, (direction) => block.isExit(x, direction)).scale(-1));
+        local(n).store(
+          d
+            .addHops(source.scale(-1), x, { origin: solutionStart, halo, column }, (direction) =>
+              block.isExit(x, direction),
+            )
+            .scale(-1),
+        );
       });
       block.forSitesOfParity(EVEN, (x, n) => v(n).store(solution(x).load()));
 

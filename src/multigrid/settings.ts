@@ -61,7 +61,9 @@ function defaultBlock(extents: readonly number[], depth: number): number[] {
   const sizes = depth === 0 || extents.length === 2 ? [4, 3, 5, 6, 7] : [2, 3];
   return boxOn(extents, depth).map(
     (box, mu) =>
-      sizes.find((size) => box % size === 0 && extents[mu] % (2 * size) === 0) ?? [2, 3, 5, 7].find((size) => box % size === 0) ?? 1,
+      sizes.find((size) => box % size === 0 && extents[mu] % (2 * size) === 0) ??
+      [2, 3, 5, 7].find((size) => box % size === 0) ??
+      1,
   );
 }
 

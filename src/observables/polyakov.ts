@@ -18,7 +18,14 @@ const extendKernel = memoize((layout: Layout) => {
   const [{ dimension }, one] = [layout.lattice, Matrix.identity(groupOf(layout).colours)];
   const signature = { u: numberedLinksOn(layout), lines: reals(), isFirst: int, slices: int, slice: int };
   return kernel('polyakov', oneLane(layout), signature, (x, { u, lines, isFirst, slices, slice }) => {
-    const linkAt = (t: Int): Matrix => u.get(t.mul(slice).add(x).mul(dimension).add(dimension - 1));
+    const linkAt = (t: Int): Matrix =>
+      u.get(
+        t
+          .mul(slice)
+          .add(x)
+          .mul(dimension)
+          .add(dimension - 1),
+      );
     const line = variable(accumulate(0, slices, one, (sofar, t) => sofar.mul(linkAt(t))));
     const stored = new Records(lines, one);
     when(isFirst.equals(0), () => line.update((own) => own.mul(stored.get(x))));

@@ -41,10 +41,15 @@ const probingCodes = memoize((lattice: Geometry) => {
       sum(tabulate(MAX_PROBING_BITS / dimension, (scale) => ((x >> scale) & 1) * (flips[mu] << (scale * dimension)))),
     ),
   );
-  const codeOf = (site: number): number => codeAlong.reduce((code, along, mu) => code ^ along[lattice.coordinate(site, mu)], 0);
+  const codeOf = (site: number): number =>
+    codeAlong.reduce((code, along, mu) => code ^ along[lattice.coordinate(site, mu)], 0);
   // The codes repeat in space, so a corner of each time slice has all of that slice's.
-  const corner = new Geometry(lattice.extents.slice(0, -1).map((extent) => Math.min(extent, 2 ** (MAX_PROBING_BITS / dimension))));
-  const byTime = tabulate(lattice.timeExtent, (t) => tabulate(corner.volume, (k) => codeOf(lattice.site([...corner.coordinates(k), t]))));
+  const corner = new Geometry(
+    lattice.extents.slice(0, -1).map((extent) => Math.min(extent, 2 ** (MAX_PROBING_BITS / dimension))),
+  );
+  const byTime = tabulate(lattice.timeExtent, (t) =>
+    tabulate(corner.volume, (k) => codeOf(lattice.site([...corner.coordinates(k), t]))),
+  );
   return { codeOf, byTime };
 });
 

@@ -2,8 +2,10 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { tabulate } from '../collections.js';
 import { hoppingFlops } from '../dirac/hopping.js';
 import { WilsonOperator } from '../dirac/wilson.js';
+import { InputError } from '../errors.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
 import { gaugeFieldBytesPerSite, hotStart } from '../gauge/gauge-field.js';
 import { readConfiguration } from '../io/read-configuration.js';
@@ -27,6 +29,9 @@ interface Setting {
   readonly time: (work: () => unknown) => Promise<number>;
 }
 
+/** About the half spinors on one face of a 16⁴ box. */
+const FACE_BYTES = 2 ** 17;
+
 const BENCHMARKS = {
   /** From the odd sites to the even ones, with antiperiodic time: half of the solvers' reduced operator. */
   async hopping({ u, precision, time }: Setting): Promise<Record<string, number>> {
@@ -36,7 +41,38 @@ const BENCHMARKS = {
     );
     const [even, odd] = [d.spaceOn('even').create(), fillNoise(d.spaceOn('odd').create(), 'normal', Seed.of(0))];
     const seconds = await time(() => d.applyHopping([even], [odd]));
-    return { lanes: d.layout.lanes, gflops: (hoppingFlops(d.layout) * lattice.volume) / 2 / seconds / 1e9 };
+    const [{ traffic }, before] = [ranks(), { ...ranks().traffic }];
+    d.applyHopping([even], [odd]);
+    const sent = { messagesPerCall: traffic.messages - before.messages, bytesPerCall: traffic.bytes - before.bytes };
+    return {
+      lanes: d.layout.lanes,
+      gflops: (hoppingFlops(d.layout) * lattice.volume) / 2 / seconds / 1e9,
+      ...(ranks().size > 1 && sent),
+    };
+  },
+
+  /** Each rank sends to the next and receives from the one before, at once. Then all add up one number. */
+  async messages({ time }: Setting): Promise<Record<string, number>> {
+    const all = ranks();
+    if (all.size === 1) throw new InputError('one process sends no messages; start this benchmark with mpirun -n 2');
+    const repeated = async (count: number, work: () => unknown): Promise<number> =>
+      (await time(() => tabulate(count, work))) / count;
+    const passing = (bytes: number): (() => void) => {
+      const [out, received] = [new Float64Array(bytes / 8), new Float64Array(bytes / 8)];
+      return () => {
+        // As a halo is, it is written before it is sent.
+        out.fill(all.traffic.messages);
+        all.post('receive', (all.rank + all.size - 1) % all.size, received);
+        all.post('send', (all.rank + 1) % all.size, out);
+        all.settle();
+      };
+    };
+    const [secondsPerMessage, one] = [await repeated(100, passing(8)), new Float64Array(1)];
+    return {
+      secondsPerMessage,
+      bytesPerSecond: FACE_BYTES / ((await repeated(10, passing(FACE_BYTES))) - secondsPerMessage),
+      secondsPerReduction: await repeated(100, () => all.sum(one)),
+    };
   },
 
   /** An HDF5 configuration in the temporary folder, written with its sync and read with all its checks. */

@@ -8,6 +8,7 @@ import type { GroupName } from '../gauge/group.js';
 import { groupIn } from '../gauge/group.js';
 import type { Integrator } from '../hmc/integrator.js';
 import { formatExtents } from '../lattice/geometry.js';
+import { Seed } from '../random/seed.js';
 import { STARTS } from './option-types.js';
 import type { OptionsOf } from './options.js';
 import type { Sea, Term } from './sea.js';
@@ -38,6 +39,7 @@ export type Chain = Algorithm &
     readonly thermalize: number;
     readonly every: number;
     readonly seed: number;
+    readonly replica?: number;
   };
 
 export type HmcChain = Extract<Chain, Hmc>;
@@ -142,7 +144,12 @@ export function chainOf(options: Given): Chain {
     thermalize,
     every,
     seed,
+    ...(options.replica !== undefined && { replica: options.replica }),
   };
+}
+
+export function seedOf({ seed, replica }: Chain): Seed {
+  return replica === undefined ? Seed.of(seed) : Seed.of(seed).for('replica', replica);
 }
 
 /** The update after which configuration k is saved, counted from 1. */

@@ -160,6 +160,6 @@ export async function measureCustom<Value extends object>(
       ? gaugeObservable({ ...common, measure: (context) => valueOn(context, () => requireMass(all) as never) })
       : quarkObservable({ ...common, measure: (context) => valueOn(context, () => context.inverter) });
   const [series, job] = [new Series('custom' as never, all, definition), new Job(checked, controls)];
-  await measureAt(path, [series], job);
+  await measureAt(path, [series], job, checked.shard);
   return series.result(job.madeBy);
 }

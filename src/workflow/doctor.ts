@@ -67,7 +67,8 @@ export function doctor(options: OptionsOf<'doctor'>): Diagnosis {
     );
   }
   const mpi = onPath('mpirun') ?? onPath('srun');
-  if (mpi && !findMpiCompiler()) advice.push(`there is ${mpi} but no mpicc, so jobs of several ranks are refused; ${MPI_CURE}`);
+  if (mpi && !findMpiCompiler())
+    advice.push(`there is ${mpi} but no mpicc, so jobs of several ranks are refused; ${MPI_CURE}`);
   const deviation = freeFieldDeviation(backend);
   const passed = deviation < 1e-10;
   if (!passed)

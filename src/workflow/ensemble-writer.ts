@@ -23,7 +23,11 @@ export interface Plan {
 
 type RunRecord = Plan & Pick<RunFile, 'tunedSteps' | 'changes'>;
 
-function write(ensemble: Ensemble, { chain, count, startPlaquette, tunedSteps, changes }: RunRecord, madeBy: MadeBy): void {
+function write(
+  ensemble: Ensemble,
+  { chain, count, startPlaquette, tunedSteps, changes }: RunRecord,
+  madeBy: MadeBy,
+): void {
   const keys = {
     'format-version': FORMAT_VERSION,
     'made-by': madeBy,

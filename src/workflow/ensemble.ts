@@ -40,19 +40,37 @@ export class Ensemble {
   }
 
   names(): string[] {
- return onRoot(() => {
-    try {
-      return readdirSync(this.folder);
-    } catch (error) {
-      throw new InputError(`cannot read ${this.folder}: ${causeOf(error)}; check the path`);
-    }
-});
+    return onRoot(() => {
+      try {
+        return readdirSync(this.folder);
+      } catch (error) {
+        throw new InputError(`cannot read ${this.folder}: ${causeOf(error)}; check the path`);
+      }
+    });
   }
 
   /** The updates that have a configuration, in order. */
   savedUpdates(): number[] {
     const updates = this.names().map((name) => Number(/^cfg_(\d{6}|[1-9]\d{6,})\.h5$/.exec(name)?.[1]));
     return updates.filter(Number.isInteger).sort((a, b) => a - b);
+  }
+
+  /** The folder of a numbered chain: one inside this, unless this is a replica's own. */
+  replica(number: number | undefined): Ensemble {
+    if (number === undefined || this.storedRun()?.chain.replica !== undefined) return this;
+    return new Ensemble(join(this.folder, `replica-${number}`));
+  }
+
+  /** The replicas inside it, after itself if it holds a chain too or has no replicas. */
+  chains(): Ensemble[] {
+    const numbers = this.names()
+      .flatMap((name) => /^replica-(0|[1-9]\d*)$/.exec(name)?.[1] ?? [])
+      .map(Number);
+    const replicas = numbers
+      .sort((a, b) => a - b)
+      .map((number) => new Ensemble(join(this.folder, `replica-${number}`)));
+    const hasOwn = replicas.length === 0 || exists(this.historyFile) || this.savedUpdates().length > 0;
+    return hasOwn ? [this, ...replicas] : replicas;
   }
 
   /** What quarkgrid recorded of this ensemble. Any other run.yaml is somebody's own file. */
@@ -92,6 +110,7 @@ export interface Member {
   readonly file: string;
   /** As its name says, in a folder. */
   readonly update?: number;
+  readonly ensemble?: Ensemble;
   read(options: ReadOptions): Promise<Configuration>;
 }
 
@@ -99,16 +118,34 @@ export function membersAt(ensemble: Ensemble, updates: readonly number[]): Membe
   return updates.map((update) => ({
     file: ensemble.fileAt(update),
     update,
+    ensemble,
     read: (options) => ensemble.read(update, options),
   }));
 }
 
-/** The configurations of an ensemble folder, or the one in a file. */
-export function membersOf(path: string): Member[] {
-  if (!isFolder(path)) return [{ file: path, read: (options) => readConfiguration(path, options) }];
-  const ensemble = new Ensemble(path);
-  const updates = ensemble.savedUpdates();
-  if (updates.length === 0)
+/** Shard 0 is shard N, so that job arrays may count from either. */
+function isInShard(shard: string, number: number): boolean {
+  const [part, parts] = shard.split('/').map(Number);
+  return number % parts === part % parts;
+}
+
+/** The configurations of an ensemble folder with its replicas, or those of one shard, or the one in a file. */
+export function membersOf(path: string, shard = '1/1'): Member[] {
+  if (!isFolder(path)) {
+    if (!shard.endsWith('/1'))
+      throw new InputError(`${path} is no folder, so --shard has nothing to share out; give an ensemble`);
+    return [{ file: path, read: (options) => readConfiguration(path, options) }];
+  }
+  const all = new Ensemble(path).chains().map((ensemble) => membersAt(ensemble, ensemble.savedUpdates()));
+  if (all.flat().length === 0)
     throw new InputError(`${path} holds no cfg_NNNNNN.h5 files; give an ensemble folder, or one configuration file`);
-  return membersAt(ensemble, updates);
+  // Each chain is counted on its own, so that shards agree even while the ensemble grows.
+  const chosen = all.flatMap((members) => {
+    const replica = members.at(0)?.ensemble?.storedRun()?.chain.replica ?? 0;
+    return members.filter((_, k) => isInShard(shard, replica + k + 1));
+  });
+  if (chosen.length > 0) return chosen;
+  throw new InputError(
+    `none of the ${all.flat().length} configurations of ${path} falls to shard ${shard}; use fewer shards`,
+  );
 }

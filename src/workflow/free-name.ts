@@ -13,6 +13,5 @@ export function requireFreeName(path: string, force = false): void {
   if (isFolder(path)) throw new InputError(`${path} is a folder; name the file to write`);
   if (!isFolder(dirname(path)))
     throw new InputError(`there is no folder ${dirname(path)} to write into; create it first`);
-  if (exists(path) && !force)
-    throw new InputError(`${path} exists; choose another name, or replace it with --force`);
+  if (exists(path) && !force) throw new InputError(`${path} exists; choose another name, or replace it with --force`);
 }

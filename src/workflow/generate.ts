@@ -14,9 +14,8 @@ import { stopwatch } from '../kernel/stopwatch.js';
 import { formatExtents } from '../lattice/geometry.js';
 import { requireRoom } from '../lattice/limits.js';
 import { ranks } from '../lattice/ranks.js';
-import { Seed } from '../random/seed.js';
 import type { Chain } from './chain.js';
-import { chainOf, idleOptions, savedAt, termsOfChain } from './chain.js';
+import { chainOf, idleOptions, savedAt, seedOf, termsOfChain } from './chain.js';
 import type { ChainSummary } from './chain-summary.js';
 import { HmcWatch, summarise } from './chain-summary.js';
 import { Ensemble } from './ensemble.js';
@@ -113,7 +112,7 @@ export class Generator implements Plan {
 
   /** Refuses what cannot be done, and writes nothing. */
   static async plan(given: OptionsOf<'generate'>, job: Job): Promise<Generator> {
-    const stored = given.out === undefined ? undefined : new Ensemble(given.out).storedRun();
+    const stored = given.out === undefined ? undefined : new Ensemble(given.out).replica(given.replica).storedRun();
     // Without a coupling, what is meant is the ensemble that is there.
     const options = given.beta === undefined ? layered(COMMAND_OPTIONS.generate, stored?.options ?? {}, given) : given;
     const { start, file } = await startOf(options, stored, job);
@@ -123,7 +122,7 @@ export class Generator implements Plan {
     for (const doubt of doubtsAbout(chain, options)) job.warn(doubt);
     const { count = 10, out = join('ensembles', `${chain.group}-${formatExtents(chain.lattice)}-beta${chain.beta}`) } =
       options;
-    return new Generator(job, chain, new Ensemble(out), count, file?.plaquette, file?.u);
+    return new Generator(job, chain, new Ensemble(out).replica(chain.replica), count, file?.plaquette, file?.u);
   }
 
   /** Holds the folder's lock while it generates, and then while `next` runs. */
@@ -137,9 +136,9 @@ export class Generator implements Plan {
   }
 
   private async startingLinks(): Promise<GaugeField> {
-    const { start, lattice, seed } = this.chain;
+    const { start, lattice } = this.chain;
     if (start === 'cold') return coldStart(this.job.backend, lattice);
-    if (start === 'hot') return hotStart(this.job.backend, lattice, Seed.of(seed).for('start'));
+    if (start === 'hot') return hotStart(this.job.backend, lattice, seedOf(this.chain).for('start'));
     return reunitarise(this.startLinks ?? (await readConfiguration(start, this.job.readOptions())).u);
   }
 

@@ -93,9 +93,9 @@ export class History {
   private checked = { update: 0, checksum: 0 };
 
   constructor(readonly path: string) {
-    const bytes = (this.bytes = onRoot(() => existsSync(path)
-      ? withInputFile(path, (file) => file.read(0, file.size))
-      : Buffer.alloc(0)));
+    const bytes = (this.bytes = onRoot(() =>
+      existsSync(path) ? withInputFile(path, (file) => file.read(0, file.size)) : Buffer.alloc(0),
+    ));
     let header: string | undefined;
     for (let from = 0, end = bytes.indexOf(LINE_FEED); end >= 0; end = bytes.indexOf(LINE_FEED, (from = end + 1))) {
       header ??= HEADER.exec(bytes.toString('latin1', from, end))?.input;
@@ -199,16 +199,16 @@ export class HistoryWriter {
   }
 
   save(): void {
-onRoot(() => {
-    try {
-      withDescriptor(this.earlier.path, 'a', (descriptor) => {
-        appendFileSync(descriptor, this.unsaved);
-        fsyncSync(descriptor);
-      });
-    } catch (error) {
-      throw writeFailure(this.earlier.path, error);
-    }
-});
+    onRoot(() => {
+      try {
+        withDescriptor(this.earlier.path, 'a', (descriptor) => {
+          appendFileSync(descriptor, this.unsaved);
+          fsyncSync(descriptor);
+        });
+      } catch (error) {
+        throw writeFailure(this.earlier.path, error);
+      }
+    });
     this.unsaved = '';
   }
 }

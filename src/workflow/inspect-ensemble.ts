@@ -61,6 +61,9 @@ function missingFiles(ensemble: Ensemble, chain: Chain, reached: number): string
 
 export async function inspectEnsemble(ensemble: Ensemble, job: Job): Promise<EnsembleReport> {
   const run = ensemble.storedRun();
+  const [first] = ensemble.chains();
+  if (first !== ensemble)
+    throw new InputError(`${ensemble.folder} holds replicas alone; inspect them one at a time, as in ${first.folder}`);
   if (!run) membersOf(ensemble.folder);
   const [problems, updates, progress] = [new Problems(), ensemble.savedUpdates(), job.progress('verifying')];
   const written = new History(ensemble.historyFile);

@@ -61,9 +61,9 @@ function sameOnAllRanks(backend: Backend): Backend {
 export class Job {
   private readonly startTime = performance.now();
   private readonly selected = lazy(() => {
- const { backend, threads = ranks().cores } = this.options;
- return sameOnAllRanks(selectBackend({ backend, threads }, this.warn));
-});
+    const { backend, threads = ranks().cores } = this.options;
+    return sameOnAllRanks(selectBackend({ backend, threads }, this.warn));
+  });
   private lastPause = -Infinity;
   private sinceSafePoint = stopwatch();
   private longestStep = 0;

@@ -131,11 +131,11 @@ export async function measureAll(
   members: readonly Member[],
   all: readonly Series[],
   job: Job,
-  store?: MeasurementStore,
+  allStores: readonly MeasurementStore[],
 ): Promise<void> {
   const [progress, total, warn] = [job.progress('measuring'), members.length * all.length, withoutRepeats(job.warn)];
   for (const [k, member] of members.entries()) {
-    const { file, update } = member;
+    const [{ file, update }, store] = [member, allStores.find(({ ensemble }) => ensemble === member.ensemble)];
     const configuration = await member.read(
       job.readOptions((extents) => all.forEach((series) => series.resolve(extents))),
     );
@@ -163,7 +163,7 @@ export async function measureAll(
       await progress(before + 1, total);
     }
   }
-  store?.removeUnfinished();
+  for (const store of allStores) store.removeUnfinished();
 }
 
 /** What measurements take from their ensemble unless told otherwise: its seed, and its first sea quark. */
@@ -178,16 +178,17 @@ const ensembleAt = (path: string): Ensemble | undefined => (isFolder(path) ? new
 
 /** The options given, over the defaults of the ensemble, if the path is one. */
 export function optionsAt(path: string, given: object): MeasurementOptions {
-  return layered(MEASUREMENT_OPTIONS, defaultsOf(ensembleAt(path)?.storedRun()?.chain), given);
+  return layered(MEASUREMENT_OPTIONS, defaultsOf(ensembleAt(path)?.chains()[0].storedRun()?.chain), given);
 }
 
-export async function measureAt(path: string, all: readonly Series[], job: Job): Promise<void> {
-  const ensemble = ensembleAt(path);
-  const store = ensemble && new MeasurementStore(ensemble, job.warn);
+export async function measureAt(path: string, all: readonly Series[], job: Job, shard?: string): Promise<void> {
+  const members = membersOf(path, shard);
+  const ensembles = new Set(members.flatMap(({ ensemble }) => ensemble ?? []));
+  const stores = [...ensembles].map((ensemble) => new MeasurementStore(ensemble, job.warn));
   try {
-    await measureAll(membersOf(path), all, job, store);
+    await measureAll(members, all, job, stores);
   } catch (error) {
-    if (!(error instanceof Stopped && store?.saved)) throw error;
+    if (!(error instanceof Stopped && stores.some(({ saved }) => saved > 0))) throw error;
     throw new Stopped(error.outOfTime, ', with all finished measurements kept; run the same command again to resume');
   }
 }
@@ -214,7 +215,7 @@ export async function measure<Name extends ObservableName>(
   ];
   const common = layered(table, optionsAt(path, checked));
   const all = [{}, ...(hasQuarks ? changes : [])].map((change) => new Series(name, layered(table, common, change)));
-  await measureAt(path, all, job);
+  await measureAt(path, all, job, checked.shard);
   const [first, ...more] = all.map((series) => series.result(job.madeBy));
   return more.length > 0 ? { ...first, more } : first;
 }

@@ -56,10 +56,10 @@ export class MeasurementStore {
 
   /** With `warn`, an ensemble that may not be written is no failure. */
   constructor(
-    { folder }: Ensemble,
+    readonly ensemble: Ensemble,
     private readonly warn?: (message: string) => void,
   ) {
-    this.folder = join(folder, 'measurements');
+    this.folder = join(ensemble.folder, 'measurements');
   }
 
   private entries(): string[] {
@@ -77,12 +77,12 @@ export class MeasurementStore {
   /** Removes what killed writers left of files that have since been finished. Any other may be a running job's. */
   removeUnfinished(): void {
     if (this.saved === 0) return;
-onRoot(() => {
-    for (const path of this.entries().filter((entry) => isTemporaryName(basename(entry)))) {
-      const finished = join(dirname(path), basename(path).replace(/^\.|\.\d+\.tmp$/g, ''));
-      if (existsSync(finished)) rmSync(path, { force: true });
-    }
-});
+    onRoot(() => {
+      for (const path of this.entries().filter((entry) => isTemporaryName(basename(entry)))) {
+        const finished = join(dirname(path), basename(path).replace(/^\.|\.\d+\.tmp$/g, ''));
+        if (existsSync(finished)) rmSync(path, { force: true });
+      }
+    });
   }
 
   private pathOf({ key, parent }: Subject): string {

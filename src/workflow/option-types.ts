@@ -194,6 +194,18 @@ export function sequence<T>(item: ValueType<T>): ValueType<T | readonly T[]> {
   return listOf(item, splitAt(/\//), `${item.expects}, or several with / between`);
 }
 
+/** I/N, kept as text. */
+export const shard: ValueType<string> = {
+  schema: fromText(
+    (text) => text.replace(/\s/g, ''),
+    z.string().refine((text) => {
+      const [part, parts] = (/^(\d+)\/(\d+)$/.exec(text) ?? []).slice(1).map(Number);
+      return parts > 0 && part <= parts;
+    }, 'is no shard; write I/N with I from 1 to N, as in 3/8'),
+  ),
+  expects: 'I/N with I from 1 to N, as in 3/8',
+};
+
 export const range: ValueType<readonly number[]> = {
   schema: orText(
     z.preprocess(

@@ -73,6 +73,10 @@ const GENERATE = {
   every: option(type.integer(1), 'updates from one saved configuration to the next (default 10)'),
   ...SEED,
   out: option(type.path, 'the ensemble folder (default: in ensembles/, named after group, lattice and β)'),
+  replica: option(
+    type.integer(0, 1e6),
+    'run an independent chain of this number, in the folder replica-N of the ensemble',
+  ),
   maxTime: option(type.duration, 'stop, ready to resume, before this much time has passed'),
 };
 
@@ -237,7 +241,11 @@ const TUNE = {
 /** Those of all observables. No two families may give one name two meanings. */
 export const MEASUREMENT_OPTIONS = { ...FERMION_OPTIONS, ...HADRON_OPTIONS, ...GAUGE_OPTIONS, ...ESTIMATOR_OPTIONS };
 
-export const CUSTOM_OPTIONS = { ...PROCESS, ...INPUT, ...FERMION_OPTIONS };
+const SHARD = {
+  shard: option(type.shard, 'for job arrays, as in 3/8: take every eighth configuration, from the third on'),
+};
+
+export const CUSTOM_OPTIONS = { ...PROCESS, ...INPUT, ...FERMION_OPTIONS, ...SHARD };
 
 const MORE_QUARKS = {
   moreMasses: option(type.sequence(type.anyNumber), 'measure: further masses on the same set-up, as in 0.1/0.2'),
@@ -253,8 +261,8 @@ export const COMMAND_OPTIONS = {
   inspect: { ...MACHINE, ...INPUT },
   convert: { ...MACHINE, ...INPUT, ...OUTPUT, ...LINK_SMEARING_OPTIONS, ...GAUGE_FIXING_OPTIONS },
   solve: { ...MACHINE, ...INPUT, ...FERMION_OPTIONS, ...SOURCES },
-  measure: { ...MACHINE, ...INPUT, ...MEASUREMENT_OPTIONS, ...MORE_QUARKS },
-  trace: { ...MACHINE, ...INPUT, ...FERMION_OPTIONS, ...ESTIMATOR_OPTIONS },
+  measure: { ...MACHINE, ...INPUT, ...MEASUREMENT_OPTIONS, ...MORE_QUARKS, ...SHARD },
+  trace: { ...MACHINE, ...INPUT, ...FERMION_OPTIONS, ...ESTIMATOR_OPTIONS, ...SHARD },
   analyze: ANALYZE,
   report: { ...ANALYZE, ...REPORT_OPTIONS },
   tune: TUNE,
@@ -264,7 +272,7 @@ export const COMMAND_OPTIONS = {
   doctor: PROCESS,
 };
 
-export const ALL_OPTIONS = { ...BENCH, ...SOURCES, ...COMMAND_OPTIONS.run, ...MORE_QUARKS, ...OUTPUT };
+export const ALL_OPTIONS = { ...BENCH, ...SOURCES, ...COMMAND_OPTIONS.run, ...MORE_QUARKS, ...SHARD, ...OUTPUT };
 
 export type OptionTable = Record<string, Option<unknown>>;
 export type ValuesOf<Table> = { readonly [K in keyof Table]?: Table[K] extends Option<infer T> ? T : never };

@@ -55,7 +55,7 @@ export async function run(
     const store = new MeasurementStore(generator.ensemble);
     try {
       if (measured.length > 0)
-        await measureAll(membersAt(generator.ensemble, generator.heldUpdates()), all, job, store);
+        await measureAll(membersAt(generator.ensemble, generator.heldUpdates()), all, job, [store]);
     } catch (error) {
       if (!(error instanceof Stopped)) throw error;
       if (error.outOfTime && store.saved === 0 && generated.secondsPerUpdate === null) {

@@ -11,8 +11,9 @@ import { gaugeTerm } from '../hmc/gauge-term.js';
 import { hmcTrajectory } from '../hmc/hmc.js';
 import { StepTuner } from '../hmc/step-tuner.js';
 import { tryWinding } from '../hmc/winding.js';
-import { Seed } from '../random/seed.js';
+import type { Seed } from '../random/seed.js';
 import type { Chain, HmcChain } from './chain.js';
+import { seedOf } from './chain.js';
 import type { HistoryRow } from './history.js';
 import { termColumn } from './history.js';
 import { actionOf } from './hmc-action.js';
@@ -111,7 +112,7 @@ export async function updaterOf(chain: Chain, u: GaugeField, past: readonly Hist
   return {
     ...algorithm,
     run(update) {
-      const { details, ...outcome } = algorithm.run(update, Seed.of(chain.seed).for('update', update));
+      const { details, ...outcome } = algorithm.run(update, seedOf(chain).for('update', update));
       const loops = chain.c1 === 0 ? {} : { rectangle: rectangle(u) };
       return { update, plaquette: plaquette(u), ...outcome, details: { ...loops, ...details } };
     },

@@ -24,7 +24,9 @@ describe.each(named(LATTICES))('the hopping term on $name', ({ extents }) => {
       const compact = hoppingLinks(field, boundary, 'compact');
       const single = hoppingLinksIn(compact, field.layout.lattice.layout({ precision: 'single' }));
       for (const links of [hoppingLinks(field, boundary, 'full'), compact, single]) {
-        const result = resultOf(fieldFrom(links.rows.layout, psi), (out, x) => applyHopping([out], links, [x], adjoint));
+        const result = resultOf(fieldFrom(links.rows.layout, psi), (out, x) =>
+          applyHopping([out], links, [x], adjoint),
+        );
         expectClose(result, expected);
       }
     }

@@ -121,10 +121,16 @@ function requireReplicas(a: LoadedReplica, b: LoadedReplica, warn: Warn): void {
       `${second} is no replica of ${first}: it has ${physics.key} ${physics.is}, not ${physics.was}; analyse them one at a time`,
     );
   }
-  if (!a.chain || a.chain.seed !== b.chain?.seed || a.chain.update !== b.chain.update) return;
+  if (
+    !a.chain ||
+    a.chain.seed !== b.chain?.seed ||
+    a.chain.update !== b.chain.update ||
+    a.chain.replica !== b.chain.replica
+  )
+    return;
   if (a.chain.start === b.chain.start) {
     throw new InputError(
-      `${first} and ${second} have the same seed and start, so their data are not independent; generate replicas with different --seed`,
+      `${first} and ${second} have the same seed and start, so their data are not independent; generate replicas with different --replica or --seed`,
     );
   }
   warn({
@@ -135,10 +141,13 @@ function requireReplicas(a: LoadedReplica, b: LoadedReplica, warn: Warn): void {
 }
 
 export async function loadReplicas(
-  folders: readonly string[],
+  given: readonly string[],
   cut: number | undefined,
   warn: Warn,
 ): Promise<LoadedReplica[]> {
+  const folders = given.flatMap((folder) =>
+    isFolder(folder) ? new Ensemble(folder).chains().map((own) => own.folder) : folder,
+  );
   const replicas: LoadedReplica[] = [];
   for (const [index, folder] of folders.entries()) {
     const replica = await load(folder, cut, warn);

@@ -118,14 +118,14 @@ export class Propagators {
       await progress(1, 1);
       return { ...found, solves: JSON.parse(labels.solves) as SolveStatistics, file };
     }
-onRoot(() => {
-    try {
-      makeFolder(dirname(file));
-      removeUnfinished(file);
-    } catch (error) {
-      throw writeFailure(file, error);
-    }
-});
+    onRoot(() => {
+      try {
+        makeFolder(dirname(file));
+        removeUnfinished(file);
+      } catch (error) {
+        throw writeFailure(file, error);
+      }
+    });
     // The last report is held back, since a stop there would lose a finished propagator.
     const solves = await this.solve(position, k, async (done, total) =>
       done < total ? progress(done, total) : undefined,
