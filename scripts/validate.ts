@@ -4,6 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { amgChecks } from './validation/amg.js';
 import { analysisChecks } from './validation/analysis.js';
+import { kahlChecks } from './validation/bootstrap-kahl.js';
+import { brannickKahlChecks } from './validation/bootstrap-wilson.js';
 import type { Check } from './validation/check.js';
 import { dynamicalChecks } from './validation/dynamical.js';
 import { gaugeObservableChecks } from './validation/gauge-observables.js';
@@ -24,6 +26,8 @@ const CHECKS = [
   ...traceChecks,
   ...leastSquaresChecks,
   ...amgChecks,
+  ...kahlChecks,
+  ...brannickKahlChecks,
   thoroughCheck,
 ];
 

@@ -1,5 +1,6 @@
 /** `quarkgrid/amg`: algebraic multigrid for sparse systems. docs/amg.md is its manual. */
 export { givenCoarsening } from './amg/coarsening.js';
+export type { LowMode } from './amg/eigensolver.js';
 export type { Problem } from './amg/gallery/assembly.js';
 export type { Hierarchy, HierarchySummary } from './amg/hierarchy.js';
 export { maxvol } from './amg/optimal.js';

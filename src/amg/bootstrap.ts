@@ -1,25 +1,16 @@
-/** Set-ups that run the loop more than once, and learn better test vectors from the hierarchy so far. */
+/** A set-up that runs the loop more than once, and learns better test vectors from the error that its cycle leaves. */
 import { tabulate } from '../collections.js';
 import type { Vector } from '../dense/arrays.js';
-import { copyOf, denseTranspose, entryOf, isComplex, rowOf, setEntry, zeroMatrix } from '../dense/arrays.js';
+import { copyOf, entryOf, isComplex, setEntry, zeroMatrix } from '../dense/arrays.js';
 import { hermitianEigen } from '../dense/hermitian-eigen.js';
-import { pencilEigen } from '../dense/pencil.js';
-import { InputError } from '../errors.js';
 import { addCombination, allDots, orthonormalise } from '../krylov/space.js';
 import { workMeter } from '../krylov/work.js';
-import type { SparseMatrix } from '../sparse/matrix.js';
-import { toDense } from '../sparse/matrix.js';
-import { congruence, selection } from '../sparse/matrix-products.js';
 import { productFlops, productWith } from '../sparse/products.js';
-import { gaussSeidelSweep } from '../sparse/sweeps.js';
 import { testCycles } from './estimates.js';
 import { Hierarchy, newVector } from './hierarchy.js';
-import { symmetrisedSmoother } from './optimal.js';
-import type { Level, Parts, TestVectors } from './parts.js';
-import { coarsen, descend } from './setup.js';
-import { energyOn, normalised, spaceOf } from './test-vectors.js';
-
-type Adaptation = NonNullable<Parts['adaptation']>;
+import type { Adaptation, Level, TestVectors } from './parts.js';
+import { descend } from './setup.js';
+import { normalised, spaceOf } from './test-vectors.js';
 
 /** What is left of a unit vector that depends on the others. */
 const DEPENDENT = 1e-10;
@@ -81,79 +72,5 @@ export function adaptToSlowError(rounds?: number): Adaptation {
       levels = descend({ ...finest, vectors: [...levels[0].vectors, error] }, { ...parts, testVectors });
     }
     return levels;
-  };
-}
-
-export interface EigenOptions {
-  readonly eigenvectors?: number | undefined;
-  readonly sweeps?: number | undefined;
-  /** Passes down and up, before the last descent. */
-  readonly setupCycles?: number | undefined;
-  readonly setupCycle?: 'v' | 'w' | undefined;
-  /** X in A v = λ X v: the symmetrised smoother, or the identity. */
-  readonly pencil?: 'smoother' | 'identity' | undefined;
-}
-
-/** A last level larger than this is one that relaxation solves, and has no modes worth finding. */
-const LARGEST_EIGENPROBLEM = 500;
-
-function coarsestModes({ matrix }: Level, mass: SparseMatrix, count: number): Vector[] {
-  if (matrix.rows > LARGEST_EIGENPROBLEM) return [];
-  const system = pencilEigen(toDense(matrix), toDense(mass));
-  if (!system) throw new InputError('the bootstrap eigensolver needs a positive definite matrix; use --method auto');
-  const modes = denseTranspose(system.vectors);
-  return tabulate(Math.min(count, matrix.rows), (k) => rowOf(modes, k));
-}
-
-/** Interpolates approximate eigenvectors, and relaxes each on A v = λ X v with its Rayleigh quotient for λ. */
-function refined(level: Level, p: SparseMatrix, mass: SparseMatrix, modes: Vector[], sweeps: number): Vector[] {
-  const { backend, matrix } = level;
-  const [interpolate, x, sweep] = [
-    productWith(backend, p),
-    productWith(backend, mass),
-    gaussSeidelSweep(backend, matrix),
-  ];
-  const [energy, weight, b] = [energyOn(level), energyOn(level, mass), newVector(level)];
-  return modes.map((mode) => {
-    const v = newVector(level);
-    interpolate(v, mode);
-    for (let k = 0; k < sweeps; k++) {
-      x(b, v, energy(v) / weight(v));
-      sweep(v, b);
-    }
-    return normalised(spaceOf(level), v, weight(v));
-  });
-}
-
-/**
- * Brannick, Cao, Kahl, Falgout and Hu, "Optimal interpolation and compatible relaxation in classical algebraic multigrid",
- * section 4.3.1. X goes down as Pᴴ X P. The lowest modes of the last level's pencil come up, and join the relaxed vectors.
- */
-export function adaptToEigenvectors(options: EigenOptions = {}): Adaptation {
-  const { eigenvectors = 8, sweeps = 4, setupCycles = 2, setupCycle = 'w', pencil = 'smoother' } = options;
-  return (finest, parts) => {
-    /** Returns the level with its new vectors, of which `modes` are the last. */
-    const visit = (
-      start: Level,
-      mass: SparseMatrix,
-      inherited: number,
-      repeats: number,
-    ): { level: Level; modes: Vector[] } => {
-      let [level, modes, count]: [Level, Vector[], number] = [start, [], inherited];
-      for (let k = 0; k < repeats; k++) {
-        const [fitted, next] = coarsen(level, parts);
-        if (!next || !fitted.transfer) return { level, modes: coarsestModes(level, mass, eigenvectors) };
-        const p = fitted.transfer.interpolation;
-        const below = visit(next, congruence(level.backend, mass, p), count, setupCycle === 'w' ? 2 : 1);
-        modes = refined(level, p, mass, below.modes, sweeps);
-        level = { ...level, vectors: [...fitted.vectors.slice(0, fitted.vectors.length - count), ...modes] };
-        count = modes.length;
-      }
-      return { level, modes };
-    };
-    const { matrix, points } = finest;
-    const mass =
-      pencil === 'smoother' ? symmetrisedSmoother(finest) : selection(points, matrix.rows, isComplex(matrix));
-    return descend(visit(finest, mass, 0, setupCycles).level, parts);
   };
 }

@@ -7,6 +7,7 @@ import type { Outcome } from '../krylov/solver.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
 import { forEachEntry } from '../sparse/matrix.js';
 import type { PresetName } from './names.js';
+import { PRESET_NAMES } from './names.js';
 import { magnitudes } from './parts.js';
 import type { MethodOptions } from './presets.js';
 import { PRESETS } from './presets.js';
@@ -24,6 +25,17 @@ function positivityProblem(a: SparseMatrix, isLine: boolean): string | undefined
   return problem;
 }
 
+/** zᴴ γ₅ A z is real for every z only if γ₅A is Hermitian. One irregular z tells. */
+function isGamma5Hermitian(a: SparseMatrix): boolean {
+  let [imaginary, size] = [0, 0];
+  forEachEntry(a, (i, j, k) => {
+    const [angle, im] = [(j * j - i * i) % 1009, a.im?.[k] ?? 0];
+    imaginary += (i % 2 === 0 ? 1 : -1) * (a.re[k] * Math.sin(angle) + im * Math.cos(angle));
+    size += a.re[k] ** 2 + im ** 2;
+  });
+  return a.rows % 2 === 0 && Math.abs(imaginary) <= 1e-9 * Math.sqrt(size);
+}
+
 function unmetNeed(
   method: PresetName,
   a: SparseMatrix,
@@ -32,6 +44,8 @@ function unmetNeed(
   const { needs } = PRESETS[method];
   if (zeroDiagonal) return `a diagonal without zeros, and row ${zeroDiagonal} (counted from 1) has one`;
   if (needs === 'positive' || needs === 'line') return positivityProblem(a, needs === 'line');
+  if (needs === 'wilson' && !isGamma5Hermitian(a))
+    return 'a γ₅-Hermitian matrix, with the two spins of each point in turn, and this one is not';
   if (needs !== 'definite') return undefined;
   if (!hermitian) return `a ${isComplex(a) ? 'Hermitian' : 'symmetric'} matrix, and this one is not`;
   return diagonal === 'mixed' ? 'a definite matrix, and this one has both signs on its diagonal' : undefined;
@@ -42,8 +56,19 @@ export function requireSuited(method: PresetName, a: SparseMatrix, survey: Surve
   if (need) throw new InputError(`${method} needs ${need}; use --method auto`);
 }
 
+/** For the options that any preset may take. */
+export function requireDefinite({ optimalWeight, zeroModes }: MethodOptions, { hermitian, diagonal }: Survey): void {
+  const flag = optimalWeight ? 'optimal-weight' : zeroModes ? 'zero-modes' : undefined;
+  if (flag && (!hermitian || diagonal === 'mixed'))
+    throw new InputError(`--${flag} needs a symmetric or Hermitian definite matrix, and this one is not; leave it out`);
+}
+
 const FITTED = ['least-squares', 'corrected-least-squares'];
-const BY_EIGENVECTORS = ['generalized-bootstrap-amg'];
+const BY_EIGENVECTORS = [
+  'generalized-bootstrap-amg',
+  'bootstrap-amg',
+  ...PRESET_NAMES.filter((name) => name.startsWith('wilson-')),
+];
 
 /** The options that only a few presets, parts or accelerators read. */
 const READ_BY = {
@@ -57,6 +82,10 @@ const READ_BY = {
   eigenvectors: BY_EIGENVECTORS,
   'setup-cycles': BY_EIGENVECTORS,
   'setup-cycle': BY_EIGENVECTORS,
+  'adaptive-cycles': BY_EIGENVECTORS,
+  'fit-weights': ['algebraic-distance', ...FITTED],
+  'greedy-sets': FITTED,
+  'fit-tol': FITTED,
   pencil: BY_EIGENVECTORS,
   'neumann-degree': ['neumann', 'f-jacobi'],
 };

@@ -6,15 +6,16 @@
 import { lazy, sum } from '../collections.js';
 import type { Vector } from '../dense/arrays.js';
 import { clear, isComplex } from '../dense/arrays.js';
-import { ONE } from '../dense/complex.js';
+import { complex, ONE } from '../dense/complex.js';
 import { InputError } from '../errors.js';
-import { addScaled } from '../krylov/space.js';
+import { addScaled, dot } from '../krylov/space.js';
 import { luSolver } from '../sparse/lu.js';
 import { storedEntries } from '../sparse/matrix.js';
 import { productWith } from '../sparse/products.js';
 import { gaussSeidelSweep } from '../sparse/sweeps.js';
 import { allocateVector, vectorSpace } from '../sparse/vector-space.js';
-import type { Improvement, Level, Parts, Transfer } from './parts.js';
+import type { Improvement, Level, Parts, Relaxation, Transfer } from './parts.js';
+import { pointsMarked } from './parts.js';
 
 /** The most unknowns for which a dense factorisation or a dense reference method is tried. */
 export const DENSE_LIMIT = 2500;
@@ -67,13 +68,64 @@ function relaxedStage({ backend, matrix }: Level, sweeps: number): Stage {
   };
 }
 
+function withGain(stage: Stage, gain: Improvement | undefined): Stage {
+  if (!gain) return stage;
+  return {
+    ...stage,
+    run(x, b, shape, fromZero) {
+      stage.run(x, b, shape, fromZero);
+      gain(x, b);
+    },
+  };
+}
+
+/** One sweep solves for F points that are coupled to C points alone, and the correction keeps them solved. */
+function eliminatingSweep({ backend, matrix }: Level, transfer: Transfer): Relaxation {
+  const [sweep, fine] = [gaussSeidelSweep(backend, matrix), pointsMarked(transfer, 0)];
+  return { pre: (x, b) => void sweep(x, b, fine), mirrored: true, work: storedEntries(matrix) / 2 };
+}
+
+type Correct = (x: Vector, b: Vector, coarseX: Vector) => void;
+
+/**
+ * x and the interpolated correction e are smoothed apart, and x gains e Re(eᴴ r) / eᴴ A e: Kahl, "Adaptive algebraic
+ * multigrid for lattice QCD computations", algorithm 5.
+ */
+function optimallyWeighted(level: Level, { interpolation }: Transfer, post: Relaxation['post']): Correct {
+  const { backend, matrix } = level;
+  const [a, interpolate] = [matrix, interpolation].map((m) => productWith(backend, m));
+  const [space, [e, r, zero]] = [
+    vectorSpace(backend, matrix.rows, isComplex(matrix)),
+    [level, level, level].map(newVector),
+  ];
+  return (x, b, coarseX) => {
+    interpolate(e, coarseX);
+    post?.(x, b);
+    post?.(e, zero);
+    a(r, e);
+    const energy = dot(space, e, r).re;
+    a(r, x, -1, b);
+    addScaled(space, x, complex(energy === 0 ? 1 : dot(space, e, r).re / energy), e);
+  };
+}
+
 function correctingStage(level: Level, transfer: Transfer, parts: Parts, next: Level, coarse: Stage): Stage {
   const operators = [level.matrix, transfer.restriction, transfer.interpolation];
   const [a, restrict, interpolate] = operators.map((matrix) => productWith(level.backend, matrix));
-  const { pre, post, mirrored = false, work = 0 } = parts.smoother(level, transfer);
+  const { eliminates } = transfer;
+  const { pre, post, mirrored = false, work = 0 } = (eliminates ? eliminatingSweep : parts.smoother)(level, transfer);
+  const isWeighted = parts.optimalWeight === true && !eliminates;
+  const correct: Correct = isWeighted
+    ? optimallyWeighted(level, transfer, post)
+    : (x, b, below) => {
+        interpolate(x, below, 1, x);
+        post?.(x, b);
+      };
+  const ownWork =
+    sum(operators.map(storedEntries)) + (isWeighted ? 1.5 * work + 2 * storedEntries(level.matrix) : work);
   const [r, coarseX, coarseB] = [level, next, next].map(newVector);
   const visits = (shape: Shape): Shape[] =>
-    shape === 'v' || coarse.exact ? ['v'] : [shape, shape === 'w' ? 'w' : 'v'];
+    shape === 'v' || coarse.exact || eliminates ? [shape] : [shape, shape === 'w' ? 'w' : 'v'];
   return {
     run(x, b, shape, fromZero) {
       if (fromZero) clear(x);
@@ -82,11 +134,10 @@ function correctingStage(level: Level, transfer: Transfer, parts: Parts, next: L
       if (needsResidual) a(r, x, -1, b);
       restrict(coarseB, needsResidual ? r : b);
       visits(shape).forEach((inner, k) => coarse.run(coarseX, coarseB, inner, k === 0));
-      interpolate(x, coarseX, 1, x);
-      post?.(x, b);
+      correct(x, b, coarseX);
     },
-    work: (shape) => work + sum(operators.map(storedEntries)) + sum(visits(shape).map((inner) => coarse.work(inner))),
-    mirrored: mirrored && coarse.mirrored,
+    work: (shape) => ownWork + sum(visits(shape).map((inner) => coarse.work(inner))),
+    mirrored: mirrored && coarse.mirrored && !isWeighted,
     exact: false,
   };
 }
@@ -146,10 +197,14 @@ export class Hierarchy {
       throw new InputError(`the direct solver takes ${sizes}; allow more levels, or leave --coarsest-sweeps out`);
     }
     this.last = sweeps > 0 ? relaxedStage(coarsest, sweeps) : directStage(coarsest);
-    this.top = levels.reduceRight((below, level, l) => {
-      const { transfer } = level;
-      return withScaling(level, transfer ? correctingStage(level, transfer, parts, levels[l + 1], below) : below);
-    }, this.last);
+    const gain = levels.length > 1 && this.last.exact ? parts.lastLevelGain?.(levels) : undefined;
+    this.top = levels.reduceRight(
+      (below, level, l) => {
+        const { transfer } = level;
+        return withScaling(level, transfer ? correctingStage(level, transfer, parts, levels[l + 1], below) : below);
+      },
+      withGain(this.last, gain),
+    );
     this.iteration = parts.iteration?.(levels);
     this.mirrored = this.top.mirrored && parts.cycle !== 'f' && !this.iteration;
   }

@@ -1,10 +1,14 @@
 /**
- * Row i of P minimises Σ_v |t_i − Σ_j w_ij v_j|² over the test vectors v, each scaled to unit A-norm. The target t_i is
+ * Row i of P minimises Σ_v |t_i − Σ_j w_ij v_j|² over the weighted test vectors v. The target t_i is
  * v_i, or v_i − (A v)_i / a_ii with the residual correction: Brezina, Ketelsen, Manteuffel, McCormick, Park and Ruge,
  * "Relaxation-corrected bootstrap algebraic multigrid", eqs. (6) and (7). Where the vectors leave the weights open,
  * they are the nearest to −a_ij / a_ii. A point whose neighbours all interpolate takes those, which are ideal.
+ *
+ * Their weights, `energy`, give each vector unit A-norm. Those of Kahl, "Adaptive algebraic multigrid for lattice QCD
+ * computations", eqs. (4.11) and (4.12), divide a unit vector by vᴴ A v (`rayleigh`) or by ‖A v‖ (`residual`).
  */
 import { memoize } from '../collections.js';
+import type { DenseMatrix } from '../dense/arrays.js';
 import { copyOf, isComplex, zeroVector } from '../dense/arrays.js';
 import type { Backend } from '../kernel/backend.js';
 import { Cx } from '../kernel/complex.js';
@@ -12,12 +16,17 @@ import { intVariable, loop, variable, when } from '../kernel/control.js';
 import { int, real } from '../kernel/parameters.js';
 import type { Int } from '../kernel/values.js';
 import { Real, sqrt } from '../kernel/values.js';
+import { dot, norm2 } from '../krylov/space.js';
 import { countWork } from '../krylov/work.js';
+import { diagonalMatrix } from '../sparse/matrix.js';
+import { productWith } from '../sparse/products.js';
 import { eachEntry, neighbours, numberVariable, rowBuilder, scratchRow } from '../sparse/row-builder.js';
 import { entries, inverseOrZero } from '../sparse/traced.js';
 import { factorQr } from './gram-schmidt.js';
+import { newVector } from './hierarchy.js';
 import { buildInterpolation, interpolationRow, tracedSplitting } from './interpolation.js';
-import type { Interpolation } from './parts.js';
+import type { FIT_WEIGHTS } from './names.js';
+import type { Interpolation, Level } from './parts.js';
 import { asColumns, energyOn, normalised, spaceOf } from './test-vectors.js';
 
 /** Rows μ·1 below the fit, with μ this share of its norm, select the nearest solution and disturb a unique one by μ². */
@@ -102,20 +111,32 @@ const fitKernel = memoize((backend: Backend, complex: boolean) => {
 
 export interface FitOptions {
   readonly corrected?: boolean;
+  readonly weights?: (typeof FIT_WEIGHTS)[number] | undefined;
   /** A point takes at most so many of its strong C neighbours, or of those two steps away if it has none. */
   readonly maxEntries?: number | undefined;
 }
 
-export function leastSquaresInterpolation({ corrected = false, maxEntries: most = 4 }: FitOptions = {}): Interpolation {
+/** The level's vectors as columns, each scaled by the root of its weight. */
+export function weightedVectors(level: Level, weights: FitOptions['weights'] = 'energy'): DenseMatrix {
+  const [space, a, image] = [spaceOf(level), productWith(level.backend, level.matrix), newVector(level)];
+  const [metric, scaled] = [energyOn(level, diagonalMatrix({ re: level.scales })), level.vectors.map((v) => copyOf(v))];
+  for (const v of scaled) {
+    const [least, length2, image2] = [LEAST_ENERGY * metric(v), norm2(space, v), a(image, v)];
+    const energy = Math.max(Math.abs(dot(space, v, image).re), least);
+    const squares = { energy, rayleigh: energy ** 2 / length2, residual: Math.max(image2, least ** 2 / length2) };
+    normalised(space, v, squares[weights]);
+  }
+  return asColumns(scaled);
+}
+
+export function leastSquaresInterpolation({
+  corrected,
+  weights,
+  maxEntries: most = 4,
+}: FitOptions = {}): Interpolation {
   return (level, strong, splitting) => {
-    const { backend, matrix: a, diagonal, scales } = level;
-    const [complex, count, space, energy] = [isComplex(a), level.vectors.length, spaceOf(level), energyOn(level)];
-    const vectors = asColumns(
-      level.vectors.map((v) => {
-        const size = scales.reduce((sum, scale, i) => sum + scale * (v.re[i] ** 2 + (v.im?.[i] ?? 0) ** 2), 0);
-        return normalised(space, copyOf(v), Math.max(energy(v), LEAST_ENERGY * size));
-      }),
-    );
+    const { backend, matrix: a, diagonal } = level;
+    const [complex, count, vectors] = [isComplex(a), level.vectors.length, weightedVectors(level, weights)];
     const [q, r] = [count + most, most + 1].map((height) => zeroVector(height * (most + 1), complex));
     countWork((complex ? 8 : 2) * a.rows * count * most ** 2);
     const fixed = { a, diagonal, strong, scratch: a.rows, vectors, count, most, correction: corrected ? 1 : 0, q, r };

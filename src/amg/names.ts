@@ -9,6 +9,11 @@ export const PRESET_NAMES = [
   'bamg',
   'rbamg',
   'generalized-bootstrap-amg',
+  'bootstrap-amg',
+  'adaptive-reduction-amg',
+  'wilson-laplacian-interpolation',
+  'wilson-bootstrap-full-lattice',
+  'wilson-bootstrap-amg',
   'nair',
   'unigrid',
   'unigrid-threshold',
@@ -20,7 +25,15 @@ export const PRESET_NAMES = [
   'optimal-two-grid',
 ] as const;
 
-export const STRENGTHS = ['classical', 'magnitude', 'symmetric', 'energy', 'energy-cg', 'none'] as const;
+export const STRENGTHS = [
+  'classical',
+  'magnitude',
+  'symmetric',
+  'energy',
+  'energy-cg',
+  'algebraic-distance',
+  'none',
+] as const;
 export const COARSENINGS = [
   'two-pass',
   'first-pass',
@@ -39,13 +52,25 @@ export const INTERPOLATIONS = [
   'adaptive-extended',
   'least-squares',
   'corrected-least-squares',
+  'reduction',
   'one-point',
   'smoothed-aggregation',
   'ideal',
   'optimal',
 ] as const;
 export const RESTRICTIONS = ['adjoint', 'neumann', 'ideal'] as const;
-export const SMOOTHERS = ['gauss-seidel', 'jacobi', 'f-jacobi', 'kaczmarz', 'f-exact'] as const;
+export const SMOOTHERS = [
+  'gauss-seidel',
+  'jacobi',
+  'f-jacobi',
+  'kaczmarz',
+  'column-kaczmarz',
+  'richardson',
+  'f-exact',
+] as const;
+export const FIT_WEIGHTS = ['energy', 'rayleigh', 'residual'] as const;
+export const SETUP_CYCLES = ['v', 'w', 'super-v'] as const;
+export const PENCILS = ['smoother', 'identity', 'chirality'] as const;
 export const SWEEP_ORDERS = ['natural', 'c-f', 'f-c'] as const;
 export const DIRECTIONS = ['forward', 'backward'] as const;
 export const CYCLES = ['v', 'w', 'f'] as const;
@@ -67,6 +92,7 @@ export const GALLERY_NAMES = [
   'diffusion-fv',
   'random-scaling',
   'gauge-laplacian',
+  'wilson',
   'transport-upwind',
 ] as const;
 

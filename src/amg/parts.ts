@@ -42,6 +42,8 @@ export interface Splitting {
 export interface Transfer extends Splitting {
   readonly interpolation: SparseMatrix;
   readonly restriction: SparseMatrix;
+  /** Set where the F points are coupled to C points alone, and the next matrix is their Schur complement. */
+  readonly eliminates?: boolean;
 }
 
 /** An interpolation whose columns are not the C points says what the next level's vectors and nodes are. */
@@ -72,6 +74,9 @@ export type Restriction = (level: Level, splitting: Splitting, interpolation: Sp
 export type Smoother = (level: Level, splitting: Splitting) => Relaxation;
 export type TestVectors = (level: Level) => readonly Vector[];
 
+/** Runs the set-up loop as often as it needs to improve the test vectors, and returns the final levels. */
+export type Adaptation = (finest: Level, parts: Parts) => Level[];
+
 export interface Parts {
   readonly strength: Strength;
   readonly coarsening: Coarsening;
@@ -92,8 +97,13 @@ export interface Parts {
   readonly trusted?: boolean;
   readonly testVectors?: TestVectors | undefined;
   readonly scaling?: ((level: Level) => SparseMatrix | undefined) | undefined;
-  /** Runs the set-up loop as often as it needs to improve the test vectors, and returns the final levels. */
-  readonly adaptation?: ((finest: Level, parts: Parts) => Level[]) | undefined;
+  /** Whether the first splitting's F points are eliminated, before any other part is used. */
+  readonly oddEven?: boolean | undefined;
+  /** Whether each smoothed correction is scaled so as to leave the least error in the A-norm. */
+  readonly optimalWeight?: boolean | undefined;
+  /** Returns what adds to the last level's solution. */
+  readonly lastLevelGain?: ((levels: readonly Level[]) => Improvement) | undefined;
+  readonly adaptation?: Adaptation | undefined;
   /** An iteration on the levels that takes the cycle's place. */
   readonly iteration?: ((levels: readonly Level[]) => Improvement) | undefined;
 }

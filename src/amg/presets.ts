@@ -1,11 +1,14 @@
 /** The named methods. Each is a choice of parts, which the caller's options may override one by one. */
 import { aggregation, smoothedAggregation } from './aggregation.js';
 import { aggressiveCoarsening, multipassInterpolation } from './aggressive.js';
+import { algebraicDistance, greedySets } from './algebraic-distance.js';
 import { inverseBlockDiagonal } from './blocks.js';
-import type { EigenOptions } from './bootstrap.js';
-import { adaptToEigenvectors, adaptToSlowError } from './bootstrap.js';
+import { adaptToSlowError } from './bootstrap.js';
+import type { CycleOptions } from './bootstrap-cycles.js';
+import { BOOTSTRAP_PRESETS, byCycles } from './bootstrap-presets.js';
 import { gridCoarsening, rugeStuebenCoarsening } from './coarsening.js';
 import { compatibleRelaxation } from './compatible-relaxation.js';
+import { almostZeroModes } from './eigensolver.js';
 import { energyStrength } from './energy-strength.js';
 import { afterCongruence, exactFineSolve, idealInterpolation, idealRestriction } from './ideal.js';
 import {
@@ -17,12 +20,14 @@ import {
 } from './interpolation.js';
 import { nearlyIdealSets } from './jacobi-steps.js';
 import { LEAST_ENERGY, leastSquaresInterpolation } from './least-squares-interpolation.js';
-import type { COARSENINGS, INTERPOLATIONS, PresetName, RESTRICTIONS, SMOOTHERS, STRENGTHS } from './names.js';
+import type { COARSENINGS, FIT_WEIGHTS, INTERPOLATIONS, PresetName } from './names.js';
+import type { RESTRICTIONS, SMOOTHERS, STRENGTHS } from './names.js';
 import { maxvolCoarsening, optimalInterpolation } from './optimal.js';
 import type { Coarsening, Interpolation, Level, Parts, Restriction, Smoother, Strength } from './parts.js';
+import { adaptiveReduction } from './reduction.js';
 import { adjointRestriction, neumannRestriction } from './restriction.js';
 import type { SweepOptions } from './smoothers.js';
-import { fJacobi, gaussSeidel, jacobi, kaczmarz } from './smoothers.js';
+import { columnKaczmarz, fJacobi, gaussSeidel, jacobi, kaczmarz, richardson } from './smoothers.js';
 import { classicalStrength, magnitudeStrength, symmetricStrength } from './strength.js';
 import type { RelaxedVectorOptions } from './test-vectors.js';
 import { relaxedVectors } from './test-vectors.js';
@@ -33,7 +38,7 @@ type Optional<T> = { readonly [K in keyof T]?: T[K] | undefined };
 
 /** Each of the five parts is a name, or a function of the caller's own. */
 export type MethodOptions = SweepOptions &
-  Omit<EigenOptions, 'sweeps'> &
+  CycleOptions &
   Optional<{
     strength: (typeof STRENGTHS)[number] | Strength;
     coarsening: (typeof COARSENINGS)[number] | Coarsening;
@@ -52,8 +57,12 @@ export type MethodOptions = SweepOptions &
     crRate: number;
     coarseShare: number;
     gridWidth: number;
-    testVectors: number;
-    testSweeps: number;
+    fitWeights: (typeof FIT_WEIGHTS)[number];
+    greedySets: boolean;
+    fitTol: number;
+    oddEven: boolean;
+    optimalWeight: boolean;
+    zeroModes: number;
     adaptations: number;
     neumannDegree: number;
     blockSize: number;
@@ -70,6 +79,7 @@ const STRENGTH: Catalogue<typeof STRENGTHS, Strength> = {
   symmetric: ({ theta }) => symmetricStrength(theta),
   energy: ({ theta, jacobiSteps: steps }) => energyStrength({ theta, steps }),
   'energy-cg': ({ theta, jacobiSteps: steps }) => energyStrength({ theta, steps, relaxation: 'cg' }),
+  'algebraic-distance': ({ theta, fitWeights }) => algebraicDistance(theta, fitWeights),
   none: () => magnitudeStrength(0),
 };
 
@@ -84,14 +94,22 @@ const COARSENING: Catalogue<typeof COARSENINGS, Coarsening> = {
   'red-black-grid': ({ gridWidth: width }) => gridCoarsening({ width, redBlack: true }),
 };
 
+function fitted(corrected: boolean, options: MethodOptions): Interpolation {
+  const fit = { corrected, maxEntries: options.maxEntries, weights: options.fitWeights, tolerance: options.fitTol };
+  const onSets = leastSquaresInterpolation(fit);
+  if (!options.greedySets) return onSets;
+  return (level, strong, splitting) => onSets(level, greedySets(level, strong, splitting, fit), splitting);
+}
+
 const INTERPOLATION: Catalogue<typeof INTERPOLATIONS, Interpolation> = {
   classical: classicalInterpolation,
   'extended-plus-i': ({ maxEntries }) => extendedInterpolation(maxEntries),
   'cr-extended-plus-i': ({ maxEntries, jacobiSteps: steps }) => extendedOnSets(nearlyIdealSets({ steps, maxEntries })),
   adaptive: () => adaptiveInterpolation(),
   'adaptive-extended': () => adaptiveInterpolation(true),
-  'least-squares': ({ maxEntries }) => leastSquaresInterpolation({ maxEntries }),
-  'corrected-least-squares': ({ maxEntries }) => leastSquaresInterpolation({ maxEntries, corrected: true }),
+  'least-squares': (options) => fitted(false, options),
+  'corrected-least-squares': (options) => fitted(true, options),
+  reduction: () => adaptiveReduction,
   'one-point': onePointInterpolation,
   'smoothed-aggregation': smoothedAggregation,
   ideal: () => idealInterpolation,
@@ -104,8 +122,12 @@ const VECTORS: Partial<Record<keyof typeof INTERPOLATION, RelaxedVectorOptions>>
   'adaptive-extended': { count: 1, start: 'positive', sweeps: 15 },
   'least-squares': { count: 8, start: 'signed', sweeps: 8 },
   'corrected-least-squares': { count: 8, start: 'signed', sweeps: 8 },
+  reduction: { count: 1, start: 'signed', sweeps: 100 },
   'smoothed-aggregation': { count: 1, start: 'ones', sweeps: 0 },
 };
+
+/** For algebraic distance, beside an interpolation that needs none. */
+const DISTANCE_VECTORS: RelaxedVectorOptions = { count: 16, start: 'signed', sweeps: 4 };
 
 const RESTRICTION: Catalogue<typeof RESTRICTIONS, Restriction> = {
   adjoint: () => adjointRestriction,
@@ -118,13 +140,15 @@ const SMOOTHER: Catalogue<typeof SMOOTHERS, Smoother> = {
   jacobi,
   'f-jacobi': (options) => fJacobi({ ...options, postSweeps: options.postSweeps ?? (options.neumannDegree ?? 1) + 1 }),
   kaczmarz,
+  'column-kaczmarz': columnKaczmarz,
+  richardson,
   'f-exact': ({ preSweeps }) => exactFineSolve(preSweeps ? 'pre' : 'post'),
 };
 
 export interface Preset {
   readonly defaults: MethodOptions;
-  /** Beyond a diagonal without zeros. `positive` is an M-matrix with b ≥ 0, and `line` a tridiagonal one. */
-  readonly needs?: 'definite' | 'positive' | 'line';
+  /** Beyond a diagonal without zeros. `positive` is an M-matrix with b ≥ 0, `line` a tridiagonal one, and `wilson` is γ₅-Hermitian. */
+  readonly needs?: 'definite' | 'positive' | 'line' | 'wilson';
   /** What the five parts cannot express. */
   readonly extras?: (options: MethodOptions, parts: Parts) => Partial<Parts>;
 }
@@ -181,10 +205,11 @@ export const PRESETS: Record<PresetName, Preset> = {
   bamg: bootstrap('least-squares'),
   rbamg: bootstrap('corrected-least-squares'),
   'generalized-bootstrap-amg': {
-    defaults: { ...bootstrap('least-squares').defaults, coarsestSize: 100, testSweeps: 4 },
+    defaults: { ...bootstrap('least-squares').defaults, coarsestSize: 100, testSweeps: 4, pencil: 'smoother' },
     needs: 'definite',
-    extras: (options) => ({ adaptation: adaptToEigenvectors({ ...options, sweeps: options.testSweeps }) }),
+    extras: byCycles(),
   },
+  ...BOOTSTRAP_PRESETS,
   nair: {
     defaults: {
       interpolation: 'one-point',
@@ -247,7 +272,8 @@ export function partsFor(name: PresetName, given: MethodOptions = {}): Parts {
 
   // An interpolation of the caller's own gets the vectors of the one that it replaces.
   const named = [interpolation, PRESETS[name].defaults.interpolation].find((choice) => typeof choice === 'string');
-  const vectors = named && VECTORS[named];
+  const vectors =
+    (named && VECTORS[named]) ?? (options.strength === 'algebraic-distance' ? DISTANCE_VECTORS : undefined);
   const [count, sweeps] = [options.testVectors ?? vectors?.count ?? 0, options.testSweeps ?? vectors?.sweeps ?? 0];
   const finestSweeps = named?.startsWith('adaptive') ? 2 * sweeps : sweeps;
   const parts: Parts = {
@@ -263,6 +289,9 @@ export function partsFor(name: PresetName, given: MethodOptions = {}): Parts {
     ),
     coarseShift: named?.endsWith('least-squares') ? LEAST_ENERGY : 0,
     scaling: (level) => (options.scaleRows && level.depth === 0 ? inverseBlockDiagonal(level, 1) : undefined),
+    oddEven: options.oddEven,
+    optimalWeight: options.optimalWeight,
+    lastLevelGain: options.zeroModes ? almostZeroModes(options.zeroModes) : undefined,
     cycle,
     coarsestSize,
     maxLevels,

@@ -19,7 +19,9 @@ import { forUnknowns, nodesOf } from './blocks.js';
 import { galerkinProduct } from './galerkin.js';
 import type { Basis, Level, Parts, Splitting, Transfer } from './parts.js';
 import { pointsMarked } from './parts.js';
+import { elimination } from './reduction.js';
 import { adjointRestriction } from './restriction.js';
+import { magnitudeStrength } from './strength.js';
 import { requirePattern, withoutRoundOff } from './survey.js';
 
 /** Coarsening stops once a matrix has filled in to this many times the finest one's entries, which keeps the cost linear. */
@@ -113,22 +115,25 @@ function pointsBelow({ backend, points }: Level, kept: Int32Array, columns: numb
   return below;
 }
 
+function split(level: Level, parts: Parts): [Pattern, Splitting] {
+  const nodes = nodesOf(level);
+  const graph = parts.strength(nodes);
+  if (!parts.trusted) requireShape('strength', graph, nodes.matrix.rows, nodes.matrix.rows);
+  const chosen = parts.coarsening(nodes, graph);
+  return forUnknowns(
+    level,
+    graph,
+    parts.trusted ? withCoarseHubs(chosen, nodes.matrix) : checkedSplitting(chosen, nodes.matrix),
+  );
+}
+
 /** The way to the next level, and what that inherits, unless the parts find nothing to coarsen. */
 function transferFrom(
   level: Level,
   parts: Parts,
 ): [Transfer, Pick<Level, 'points' | 'vectors' | 'blockSize'>] | undefined {
-  const { rows } = level.matrix;
-  const nodes = nodesOf(level);
+  const [{ rows }, [strong, splitting]] = [level.matrix, split(level, parts)];
   const check: typeof requireShape = parts.trusted ? () => undefined : requireShape;
-  const graph = parts.strength(nodes);
-  check('strength', graph, nodes.matrix.rows, nodes.matrix.rows);
-  const chosen = parts.coarsening(nodes, graph);
-  const [strong, splitting] = forUnknowns(
-    level,
-    graph,
-    parts.trusted ? withCoarseHubs(chosen, nodes.matrix) : checkedSplitting(chosen, nodes.matrix),
-  );
   const kept = pointsMarked(splitting, 1);
   if (kept.length === 0 || kept.length === rows) return undefined;
 
@@ -148,11 +153,40 @@ function transferFrom(
   return [transfer, { points: pointsBelow(level, kept, columns), vectors: basis.vectors, blockSize: basis.blockSize }];
 }
 
+export function isLastLevel({ matrix, depth }: Level, { coarsestSize, maxLevels }: Parts): boolean {
+  return matrix.rows <= coarsestSize || depth + 1 >= maxLevels;
+}
+
+/** The level with a transfer whose columns are its C points, and the next level. */
+function through(level: Level, transfer: Transfer, parts: Parts): [Level, Level] {
+  const { backend, seed, depth, blockSize, hermitian } = level;
+  const kept = pointsMarked(transfer, 1);
+  const product = galerkinProduct(level, transfer, transfer.eliminates ? {} : parts);
+  const [points, vectors] = [pointsBelow(level, kept, kept.length), level.vectors.map((v) => injected(v, kept))];
+  return [
+    { ...level, transfer },
+    { ...product, points, vectors, blockSize, hermitian, backend, seed, depth: depth + 1 },
+  ];
+}
+
+/** The levels of another matrix, with the transfers of an earlier set-up. An elimination is made anew. */
+export function withTransfers(finest: Level, transfers: readonly Transfer[], parts: Parts): Level[] {
+  const levels = [finest];
+  transfers.forEach((transfer, l) =>
+    levels.splice(
+      l,
+      1,
+      ...through(levels[l], transfer.eliminates ? elimination(levels[l], transfer) : transfer, parts),
+    ),
+  );
+  return levels;
+}
+
 /** One step of the loop: the level with its transfer and the next level, or the level alone if it is the last. */
 export function coarsen(start: Level, parts: Parts, isLast = false): [Level, Level?] {
   let level: Level = { ...scaled(start, parts), transfer: undefined };
   const { backend, seed, depth } = level;
-  if (isLast || level.matrix.rows <= parts.coarsestSize || depth + 1 >= parts.maxLevels) return [level];
+  if (isLast || isLastLevel(level, parts)) return [level];
   if (parts.testVectors) level = { ...level, vectors: parts.testVectors(level) };
 
   const found = transferFrom(level, parts);
@@ -173,6 +207,16 @@ export function descend(first: Level, parts: Parts): Level[] {
   return levels;
 }
 
+/** The finest level with its F points eliminated, and the reduced level. Nothing if the splitting has only one kind. */
+export function oddEvenLevels(finest: Level, parts: Parts): [Level, Level] | undefined {
+  const level = scaled(finest, parts);
+  const [, splitting] = split(level, { ...parts, strength: magnitudeStrength(0) });
+  if (!splitting.coarse.includes(0) || !splitting.coarse.includes(1)) return undefined;
+  return through(level, elimination(level, splitting), parts);
+}
+
 export function buildLevels(finest: Level, parts: Parts): Level[] {
-  return (parts.adaptation ?? descend)(finest, parts);
+  const setUp = parts.adaptation ?? descend;
+  const pair = parts.oddEven && !isLastLevel(finest, parts) ? oddEvenLevels(finest, parts) : undefined;
+  return pair ? [pair[0], ...setUp(pair[1], parts)] : setUp(finest, parts);
 }

@@ -1,11 +1,13 @@
 /** Smoothers, made of the sweeps and products of src/sparse. */
-import { memoize } from '../collections.js';
+import { memoize, sum } from '../collections.js';
 import type { Vector } from '../dense/arrays.js';
 import { isComplex } from '../dense/arrays.js';
 import type { Backend } from '../kernel/backend.js';
 import { kernel } from '../kernel/kernel.js';
 import { copy, dot } from '../krylov/space.js';
+import { columnSweeps } from '../sparse/column-sweep.js';
 import { diagonalMatrix, storedEntries } from '../sparse/matrix.js';
+import { compiledAdjoint } from '../sparse/reverse.js';
 import { productWith } from '../sparse/products.js';
 import type { RowOrder, Sweep } from '../sparse/sweeps.js';
 import { jacobiSweep } from '../sparse/jacobi.js';
@@ -15,7 +17,7 @@ import { newVector } from './hierarchy.js';
 import type { DIRECTIONS, SWEEP_ORDERS } from './names.js';
 import type { Improvement, Level, Relaxation, Smoother, Splitting } from './parts.js';
 import { pointsMarked } from './parts.js';
-import { randomVector, spaceOf } from './test-vectors.js';
+import { normalised, randomVector, spaceOf } from './test-vectors.js';
 
 type Direction = (typeof DIRECTIONS)[number];
 
@@ -105,7 +107,47 @@ export function kaczmarz(options: SweepOptions = {}): Smoother {
   });
 }
 
+/** Gauss-Seidel on the normal equations, which never raises the residual. */
+export function columnKaczmarz(options: SweepOptions = {}): Smoother {
+  const { preSweeps = 1, postSweeps = 1, preDirection = 'forward', postDirection = 'backward', weight } = options;
+  return ({ backend, matrix }, splitting) => {
+    const sweeps = columnSweeps(backend, matrix);
+    const leg = (count: number, direction: Direction): Improvement | undefined => {
+      const order = rowOrder(options, splitting, direction);
+      return count === 0 ? undefined : (x, b) => sweeps(x, b, count, order, weight);
+    };
+    const passes = sum([preSweeps, postSweeps].map((count) => count && 2 * count + 1));
+    return {
+      pre: leg(preSweeps, preDirection),
+      post: leg(postSweeps, postDirection),
+      work: passes * storedEntries(matrix),
+    };
+  };
+}
+
 const POWER_STEPS = 10;
+
+/** 1 / ‖A‖, from the power method on Aᴴ A. */
+export function richardsonWeight(level: Level): number {
+  const { backend, matrix } = level;
+  const [a, back] = [matrix, compiledAdjoint(backend, matrix)].map((m) => productWith(backend, m));
+  const [space, x, image] = [spaceOf(level), randomVector(level, 'power method'), newVector(level)];
+  let square = 1;
+  for (let step = 0; step < POWER_STEPS; step++) {
+    a(image, normalised(space, x));
+    square = Math.sqrt(back(x, image));
+  }
+  return 1 / Math.sqrt(square);
+}
+
+/** x += ω (b − A x) / ‖A‖. */
+export function richardson({ preSweeps = 1, postSweeps = 1, weight = 1 }: SmootherOptions = {}): Smoother {
+  return (level) => {
+    const divisors = newVector(level);
+    divisors.re.fill(richardsonWeight(level));
+    return jacobiOn(level, undefined, { preSweeps, postSweeps, weight }, divisors);
+  };
+}
 
 /** 4 / (3 ρ(D⁻¹A)), which damps the upper half of the spectrum best. ρ comes from the power method, in the norm of |D|. */
 export function jacobiWeight(level: Level): number {
@@ -123,9 +165,14 @@ export function jacobiWeight(level: Level): number {
   return 4 / (3 * radius);
 }
 
-function jacobiOn(level: Level, rows: Int32Array | undefined, options: SmootherOptions): Relaxation {
+function jacobiOn(
+  level: Level,
+  rows: Int32Array | undefined,
+  options: SmootherOptions,
+  divisors = divisorsOf(level),
+): Relaxation {
   const [{ backend, matrix }, { preSweeps = 0, postSweeps = 0, weight }] = [level, options];
-  const sweep = jacobiSweep(backend, matrix, divisorsOf(level));
+  const sweep = jacobiSweep(backend, matrix, divisors);
   const step = (x: Vector, b: Vector): void => sweep(x, b, rows, weight);
   let work = rows ? 0 : storedEntries(matrix);
   for (let k = 0; rows && k < rows.length; k++) work += matrix.rowStart[rows[k] + 1] - matrix.rowStart[rows[k]];

@@ -21,10 +21,13 @@ import {
   idleOptions,
   isAtFloor,
   requireConsistent,
+  requireDefinite,
   requirePositiveData,
   requireSuited,
   roundingFloor,
 } from './demands.js';
+import type { LowMode } from './eigensolver.js';
+import { multigridModes } from './eigensolver.js';
 import { ESTIMATORS } from './estimates.js';
 import { Hierarchy } from './hierarchy.js';
 import type { Accelerator, EstimateName, PresetName } from './names.js';
@@ -101,6 +104,7 @@ export class MultigridSolver {
     this.finest = { ...level, hermitian: this.survey.hermitian };
     this.operator = operatorOf(backend, matrix);
     if (method !== 'auto') requireSuited(method, this.finest.matrix, this.survey);
+    requireDefinite(options, this.survey);
     if (method === 'nair' && this.survey.hermitian)
       warn('nair is made for transport, and is slow on a symmetric matrix; use --method auto');
     this.plans =
@@ -151,6 +155,15 @@ export class MultigridSolver {
       throw new InputError(`"${name}" is not an estimate; choose from ${ESTIMATES.join(', ')}`);
     if (!hierarchy) throw new InputError(`there is no cycle to judge, since ${this.reason}; leave --estimate out`);
     return ESTIMATORS[name](hierarchy, options);
+  }
+
+  /** Approximate eigenpairs of least modulus, from one ascent of the multigrid eigensolver. */
+  lowModes(count: number): LowMode[] {
+    const { hierarchy } = this.attempt;
+    if (!Number.isInteger(count) || count < 1)
+      throw new InputError(`${count} is no number of modes; give a whole number from 1`);
+    if (!hierarchy) throw new InputError(`there are no levels to find modes on, since ${this.reason}; leave them out`);
+    return multigridModes(hierarchy.levels, count);
   }
 
   private hierarchyFor({ method }: Plan, options: SolverOptions): Hierarchy | undefined {

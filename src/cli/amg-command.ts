@@ -13,7 +13,7 @@ function print(result: AmgOutput): string {
   const head = { matrix: `${matrix}, ${unknowns} unknowns, ${entries} ${complex ? 'complex' : 'real'} entries` };
   const tail = files.length > 0 ? { written: files.join(', ') } : {};
   if (!('method' in result)) return record({ ...head, ...tail });
-  const { method, accelerator, reason, columns, iterations, residual, estimates, levels } = result;
+  const { method, accelerator, reason, columns, iterations, residual, estimates, lowModes, levels } = result;
   const table = record({
     ...head,
     method: accelerator === 'none' ? method : `${method} with ${accelerator}`,
@@ -24,6 +24,12 @@ function print(result: AmgOutput): string {
     setup: seconds(result.setupSeconds),
     solve: seconds(result.solveSeconds),
     ...Object.fromEntries(Object.entries(estimates).map(([name, value]) => [name, value.toPrecision(3)])),
+    ...Object.fromEntries(
+      lowModes.map(({ value, mismatch }, k) => [
+        `mode ${k + 1}`,
+        `${value.toPrecision(6)}, mismatch ${mismatch.toPrecision(2)}`,
+      ]),
+    ),
     ...tail,
   });
   return levels ? `${table}\n\n${describeHierarchy(result as HierarchySummary)}` : table;

@@ -20,6 +20,7 @@ import type { Field } from '../lattice/field.js';
 import type { SolverName } from '../multigrid/automatic.js';
 import { DEFAULT_ITERATIONS } from '../multigrid/automatic.js';
 import { movingBreakEven, MovingMultigrid } from '../multigrid/moving.js';
+import { MovingBootstrap } from '../multigrid/moving-bootstrap.js';
 import type { MultigridSettings } from '../multigrid/settings.js';
 import type { Seed } from '../random/seed.js';
 import type { KrylovStage } from './krylov-stages.js';
@@ -33,7 +34,10 @@ export interface SolverSettings {
 }
 
 type Purpose = 'action' | 'force';
-type Stage = KrylovStage | 'multigrid';
+type Stage = KrylovStage | 'multigrid' | 'bootstrap';
+
+const kindOf = (stage: Stage): 'multigrid' | 'krylov' =>
+  stage === 'multigrid' || stage === 'bootstrap' ? 'multigrid' : 'krylov';
 
 /** BiCGStab that needs more than this has met a spectrum that does not suit it. */
 const BICGSTAB_ITERATIONS = 2000;
@@ -45,6 +49,7 @@ export class NormalSolver {
   private readonly space: VectorSpace<Field>;
   private readonly between: Field;
   private readonly multigrid: MovingMultigrid;
+  private readonly bootstrap: MovingBootstrap;
   private readonly shiftedCg: () => ShiftedCg<Field>;
   private readonly current = { shift: 0, tolerance: 0, maxIterations: 0 };
   private readonly bound = new Map<Stage, Solve<Field>[]>();
@@ -57,6 +62,7 @@ export class NormalSolver {
     this.space = fermionMatrix(d, region).space;
     this.between = this.space.create();
     this.multigrid = new MovingMultigrid(d, settings.multigrid);
+    this.bootstrap = new MovingBootstrap(d);
     this.shiftedCg = lazy(() => multiShiftCg(normalOf(fermionMatrix(d, region))));
   }
 
@@ -64,6 +70,7 @@ export class NormalSolver {
     this.stages = new Map();
     this.iterations = { krylov: 0, multigrid: 0 };
     this.multigrid.restart(seed);
+    this.bootstrap.restart(seed);
   }
 
   /** Since the restart. */
@@ -90,8 +97,8 @@ export class NormalSolver {
   /** The solves that, one after the other, invert M†M + σ. */
   private bind(stage: Stage): Solve<Field>[] {
     const { d, region, current } = this;
-    return stage === 'multigrid'
-      ? this.multigrid.normalSolves(region, current)
+    return stage === 'multigrid' || stage === 'bootstrap'
+      ? this[stage].normalSolves(region, current)
       : krylovSolves(stage, d, region, current);
   }
 
@@ -104,7 +111,7 @@ export class NormalSolver {
       if (out !== x) this.space.zero(out);
       if (outcomes.every(({ status }) => status === 'converged')) outcomes.push(...solve([out], [source]));
     }
-    this.iterations[stage === 'multigrid' ? stage : 'krylov'] += sum(outcomes.map(({ iterations }) => iterations));
+    this.iterations[kindOf(stage)] += sum(outcomes.map(({ iterations }) => iterations));
     return outcomes;
   }
 
@@ -112,9 +119,7 @@ export class NormalSolver {
   private patience([stage, ...later]: Stage[], tolerance: number): number {
     if (later[0] === 'multigrid')
       return movingBreakEven(this.d, this.settings.multigrid, tolerance) * (stage === 'cg' ? 2 : 1);
-    return stage === 'bicgstab' && later.length > 0
-      ? BICGSTAB_ITERATIONS
-      : DEFAULT_ITERATIONS[stage === 'multigrid' ? stage : 'krylov'];
+    return stage === 'bicgstab' && later.length > 0 ? BICGSTAB_ITERATIONS : DEFAULT_ITERATIONS[kindOf(stage)];
   }
 
   private solveOne(x: Field, shift: number, b: Field, tolerance: number): void {

@@ -44,7 +44,7 @@ export function lanczosVectors(count: number, block: number): number {
   return 2 * count + 6 * block;
 }
 
-class BlockLanczos<V> {
+export class BlockLanczos<V> {
   /** V, then N. */
   private basis: V[] = [];
   /** Of T above R, each as long as the basis was when it was made. */
@@ -92,23 +92,34 @@ class BlockLanczos<V> {
     for (const image of images) this.columns.push(this.append(image));
   }
 
+  /** Of T above R. */
+  entry(i: number, j: number): Complex {
+    return this.columns[j].at(i) ?? ZERO;
+  }
+
+  /** R s. */
+  couplingOf(s: readonly Complex[]): Complex[] {
+    const { size, basis } = this;
+    return tabulate(basis.length - size, (i) =>
+      s.reduce((total, z, j) => add(total, multiply(this.entry(size + i, j), z)), ZERO),
+    );
+  }
+
   /** By falling modulus. */
   ritzPairs(): RitzPair[] {
-    const { size, columns, basis } = this;
-    const at = (i: number, j: number): Complex => columns[j].at(i) ?? ZERO;
+    const [{ size }, at] = [this, this.entry.bind(this)];
     const t = zeroMatrix(size, size, true);
     for (let i = 0; i < size; i++)
       for (let j = 0; j < size; j++) setEntry(t, i * size + j, scale(add(at(i, j), conjugate(at(j, i))), 0.5));
     const { values, vectors } = hermitianEigen(t);
     const pairs = tabulate(size, (k) => {
       const s = tabulate(size, (i) => entryOf(vectors, i * size + k));
-      const row = (i: number): Complex => s.reduce((total, z, j) => add(total, multiply(at(size + i, j), z)), ZERO);
-      return { value: values[k], s, coupling: tabulate(basis.length - size, row) };
+      return { value: values[k], s, coupling: this.couplingOf(s) };
     });
     return pairs.sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
   }
 
-  vectorsOf(pairs: readonly RitzPair[]): V[] {
+  vectorsOf(pairs: readonly Pick<RitzPair, 's'>[]): V[] {
     return pairs.map(({ s }) => {
       const u = this.fresh();
       this.space.zero(u);
@@ -117,14 +128,12 @@ class BlockLanczos<V> {
     });
   }
 
-  restartWith(pairs: readonly RitzPair[]): void {
+  /** `projected` gives T within the vectors that are kept. */
+  restartWith(pairs: readonly Omit<RitzPair, 'value'>[], projected: (i: number, k: number) => Complex): void {
     const kept = this.vectorsOf(pairs);
     this.spare.push(...this.basis.slice(0, this.size));
     this.basis = [...kept, ...this.basis.slice(this.size)];
-    this.columns = pairs.map(({ value, coupling }, k) => [
-      ...pairs.map((_, i) => (i === k ? complex(value) : ZERO)),
-      ...coupling,
-    ]);
+    this.columns = pairs.map(({ coupling }, k) => [...pairs.map((_, i) => projected(i, k)), ...coupling]);
   }
 }
 
@@ -162,7 +171,8 @@ export async function lowModes<V>(
       return lowModes(inverse, { ...search, block: Math.min(2 * block, count) }, progress);
     }
     if (process.size < most) continue;
-    process.restartWith(pairs.slice(0, count + Math.ceil(count / 3) + block));
+    const kept = pairs.slice(0, count + Math.ceil(count / 3) + block);
+    process.restartWith(kept, (i, k) => (i === k ? complex(kept[k].value) : ZERO));
     restarts++;
   }
   throw new RunError(`only ${found} of ${count} eigenvectors reached the tolerance ${tolerance}; raise --eigen-tol`);

@@ -11,11 +11,12 @@ import { solver } from '../krylov/solver.js';
 import type { Field } from '../lattice/field.js';
 import { fillNoise } from '../lattice/site-random.js';
 import type { Seed } from '../random/seed.js';
+import type { Bootstrap } from './bootstrap.js';
 import type { Hierarchy } from './hierarchy.js';
 import type { Profile } from './profile.js';
 import type { MultigridSettings } from './settings.js';
 
-export type SolverName = 'multigrid' | keyof typeof KRYLOV_METHODS;
+export type SolverName = 'multigrid' | 'bootstrap' | keyof typeof KRYLOV_METHODS;
 
 export interface Problem {
   readonly d: WilsonOperator;
@@ -24,6 +25,7 @@ export interface Problem {
   readonly maxIterations: number | undefined;
   readonly settings: MultigridSettings;
   readonly hierarchy: () => Hierarchy;
+  readonly bootstrap: () => Bootstrap;
   /** The right-hand sides that would share the cost of the set-up. */
   readonly columns: number;
   readonly profile: Profile;
@@ -32,7 +34,7 @@ export interface Problem {
 }
 
 type Stage = { readonly title: string; readonly iterations: number } & (
-  | { readonly name: keyof typeof KRYLOV_METHODS; readonly hierarchy?: undefined }
+  | { readonly name: Exclude<SolverName, 'multigrid'>; readonly hierarchy?: undefined }
   | { readonly name: 'multigrid'; readonly hierarchy: () => Hierarchy }
 );
 
@@ -57,11 +59,13 @@ const HOPELESS_RESIDUAL = 0.1;
 /** No method gets much below this, so none other is tried. */
 const ROUNDING_FLOOR = 1e-14;
 
-function bound({ d, profile }: Problem, stage: Stage, stopping: Stopping): Solve<Field> {
-  const method: Method<Field, WilsonOperator> = stage.hierarchy
-    ? stage.hierarchy().method(profile)
-    : KRYLOV_METHODS[stage.name];
-  return solver(d, method, stopping);
+function methodOf({ profile, bootstrap }: Problem, stage: Stage): Method<Field, WilsonOperator> {
+  if (stage.hierarchy) return stage.hierarchy().method(profile);
+  return stage.name === 'bootstrap' ? bootstrap().method() : KRYLOV_METHODS[stage.name];
+}
+
+function bound(problem: Problem, stage: Stage, stopping: Stopping): Solve<Field> {
+  return solver(problem.d, methodOf(problem, stage), stopping);
 }
 
 /** The first digits come fastest, so a method must find a quarter of them in an eighth of its iterations, and half in a third. */
@@ -111,7 +115,11 @@ export function chooseSolver(problem: Problem, asked: SolverName | 'auto'): Chos
       : [
           asked === 'multigrid'
             ? { name: asked, title: asked, iterations: DEFAULT_ITERATIONS.multigrid, hierarchy }
-            : { name: asked, title: asked, iterations: DEFAULT_ITERATIONS.krylov },
+            : {
+                name: asked,
+                title: asked,
+                iterations: DEFAULT_ITERATIONS[asked === 'bootstrap' ? 'multigrid' : 'krylov'],
+              },
         ];
   const limit = (): number =>
     stages.length > 1

@@ -1,4 +1,5 @@
 /** `quarkgrid amg`: solves a system from files or from the gallery, or writes a gallery problem to files. */
+import type { LowMode } from '../amg/eigensolver.js';
 import type { HierarchySummary } from '../amg/hierarchy.js';
 import type { EstimateName } from '../amg/names.js';
 import { requireSolvable } from '../amg/survey.js';
@@ -45,6 +46,8 @@ export interface AmgResult extends Described, Partial<HierarchySummary> {
   /** Of all columns. Neither time includes compilation. */
   readonly solveSeconds: number;
   readonly estimates: Partial<Record<EstimateName, number>>;
+  /** Empty unless asked for. */
+  readonly lowModes: Omit<LowMode, 'vector'>[];
 }
 
 export type AmgOutput = AmgResult | Described;
@@ -90,7 +93,11 @@ export async function amg(paths: readonly string[], given: Options = {}, control
   const isExport = matrixFile !== undefined || rhsFile !== undefined;
   if (isExport && options.gallery) {
     const solving = Object.keys(AMG_SOLVER).filter((key) => !(key in GALLERY_OPTIONS));
-    refuseAny(options, ['out', 'start', 'nearNull', 'estimate', ...solving], 'to an export, which solves nothing');
+    refuseAny(
+      options,
+      ['out', 'start', 'nearNull', 'estimate', 'lowModes', ...solving],
+      'to an export, which solves nothing',
+    );
   }
   const inputs = [...paths, options.nearNull];
   files.forEach((path, k) => {
@@ -123,6 +130,7 @@ export async function amg(paths: readonly string[], given: Options = {}, control
   }
   const solver = new AmgSolver(matrix, { ...layered(AMG_SOLVER, options), nearNull, onWarning: job.warn });
   const estimates = Object.fromEntries([options.estimate ?? []].flat().map((which) => [which, solver.estimate(which)]));
+  const modes = options.lowModes ? solver.lowModes(options.lowModes) : [];
   const [progress, solutions] = [job.progress('solve'), [] as ReturnType<AmgSolver['solve']>[]];
   for (const [k, b] of sources.entries()) {
     solutions.push(solver.solve(b, { start: starts?.[k] }));
@@ -143,6 +151,7 @@ export async function amg(paths: readonly string[], given: Options = {}, control
     setupSeconds: solver.setupSeconds,
     solveSeconds: sum(solutions.map(({ seconds }) => seconds)),
     estimates,
+    lowModes: modes.map(({ value, mismatch }) => ({ value, mismatch })),
     version: VERSION,
     backend: solver.backend,
   };

@@ -1,12 +1,14 @@
-/** The test problems of src/amg/gallery by name. The gauge Laplacian's links come from the U(1) heat bath. */
+/** The test problems of src/amg/gallery by name. The links of the gauge problems come from the U(1) heat bath. */
 import type { Problem } from '../amg/gallery/assembly.js';
 import { randomlyScaled } from '../amg/gallery/assembly.js';
 import type { DiffusionOptions, Profile } from '../amg/gallery/diffusion.js';
 import { finiteDifferences, finiteElements, finiteVolumes } from '../amg/gallery/diffusion.js';
 import { gaugeLaplacian } from '../amg/gallery/gauge-laplacian.js';
 import { upwindTransport } from '../amg/gallery/transport.js';
+import { wilsonMatrix } from '../amg/gallery/wilson.js';
 import type { GalleryName } from '../amg/names.js';
 import { GALLERY_NAMES } from '../amg/names.js';
+import { zeroVector } from '../dense/arrays.js';
 import { InputError } from '../errors.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
 import { hotStart } from '../gauge/gauge-field.js';
@@ -33,11 +35,15 @@ const THERMALISING_UPDATES = 200;
 
 export function heatBathField(backend: Backend, size: number, beta: number, seed: Seed): GaugeField {
   if (size % 2 !== 0 || size > MAX_EXTENT) {
-    throw new InputError(`gauge-laplacian needs an even size up to ${MAX_EXTENT}, not ${size}; give another --size`);
+    throw new InputError(`a gauge field needs an even size up to ${MAX_EXTENT}, not ${size}; give another --size`);
   }
   const [u, update] = [hotStart(backend, [size, size], seed.for('start')), heatbathUpdate({ beta, c1: 0 }, 1)];
   for (let k = 0; k < THERMALISING_UPDATES; k++) update(u, seed.for('update', k));
   return u;
+}
+
+function linksFor({ size, beta = 2 }: Settings, backend: Backend, seed: Seed): Float64Array {
+  return toNatural(heatBathField(backend, size, beta, seed));
 }
 
 /** The coefficient is `contrast` times as large inside the region as outside, unless the caller gives one. */
@@ -77,9 +83,24 @@ const GALLERY: Record<GalleryName, Entry> = {
   },
   'random-scaling': elements('q1'),
   'gauge-laplacian': {
-    takes: ['beta'],
-    build: ({ size, beta = 2 }, backend, seed) =>
-      gaugeLaplacian(backend(), size, toNatural(heatBathField(backend(), size, beta, seed)), seed.for('lanczos')),
+    takes: ['beta', 'lowest'],
+    build: (settings, backend, seed) =>
+      gaugeLaplacian(
+        backend(),
+        settings.size,
+        linksFor(settings, backend(), seed),
+        seed.for('lanczos'),
+        settings.lowest,
+      ),
+  },
+  wilson: {
+    takes: ['beta', 'mass'],
+    build(settings, backend, seed) {
+      const [{ size, mass = 0 }, links] = [settings, linksFor(settings, backend(), seed)];
+      const rhs = zeroVector(2 * size ** 2, true);
+      rhs.re[0] = 1;
+      return { matrix: wilsonMatrix([size, size], links, { re: rhs.re.map(() => 2 + mass) }), rhs };
+    },
   },
   'transport-upwind': { takes: ['degree', 'angle'], build: upwindTransport },
 };

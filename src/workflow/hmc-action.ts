@@ -7,6 +7,7 @@ import { gaugeFieldBytesPerSite } from '../gauge/gauge-field.js';
 import { groupIn } from '../gauge/group.js';
 import type { ActionTerm } from '../hmc/action-term.js';
 import { gaugeTerm } from '../hmc/gauge-term.js';
+import { BOOTSTRAP_FIELDS, requireBootstrapLattice } from '../multigrid/bootstrap.js';
 import type { HmcChain } from './chain.js';
 import { termsOfChain } from './chain.js';
 import { multigridFields, settingsOf } from './inverter.js';
@@ -69,13 +70,15 @@ export async function actionOf(chain: HmcChain, u: GaugeField): Promise<Action> 
 /** In spinor fields of double precision. */
 const FIELDS = { operator: 26, term: 10, rational: 20 };
 
-/** Also refuses multigrid's options where they do not fit the lattice. */
+/** Also refuses a solver and its options where they do not fit the lattice. */
 export function hmcBytesPerSite(chain: HmcChain): number {
   const { lattice } = chain;
   const quarks = termsOfChain(chain).filter((spec) => spec.kind !== 'gauge');
   const fields = quarks.map((spec) => {
     const multigrid = multigridFields(settingsOf(spec, lattice), lattice);
+    if (spec.solver === 'bootstrap') requireBootstrapLattice(lattice);
     if (spec.kind === 'one-flavour') return FIELDS.term + FIELDS.rational;
+    if (spec.solver === 'bootstrap' && !spec.hasenbusch.at(0)) return FIELDS.term + BOOTSTRAP_FIELDS;
     const mayUseMultigrid = ['auto', 'multigrid'].includes(spec.solver) && !spec.hasenbusch.at(0);
     return FIELDS.term + (mayUseMultigrid ? multigrid : 0);
   });

@@ -12,6 +12,7 @@ import { memoryLimit, requireRoom } from '../lattice/limits.js';
 import { copyInLayout } from '../lattice/transfer.js';
 import type { ChosenSolver } from '../multigrid/automatic.js';
 import { chooseSolver } from '../multigrid/automatic.js';
+import { Bootstrap, BOOTSTRAP_FIELDS, requireBootstrapLattice } from '../multigrid/bootstrap.js';
 import { Hierarchy, OUTER_RESTART } from '../multigrid/hierarchy.js';
 import { Profile } from '../multigrid/profile.js';
 import type { MultigridChoices, MultigridSettings } from '../multigrid/settings.js';
@@ -62,7 +63,7 @@ function bytesNeeded(parameters: FermionParameters, extents: readonly number[]):
   const components = extents.length * groupIn(extents.length).colours;
   const multigrid = multigridFields(settingsOf(parameters, extents), extents);
   const { solver: name } = parameters;
-  const own = name === 'cg' || name === 'bicgstab' ? 4 : name === 'fgmres' ? 26 : multigrid;
+  const own = { cg: 4, bicgstab: 4, fgmres: 26, bootstrap: BOOTSTRAP_FIELDS, multigrid, auto: multigrid }[name];
   return { first: 16 * components * (OPERATOR_FIELDS + own), more: 16 * components * COLUMN_FIELDS };
 }
 
@@ -76,6 +77,7 @@ export function fermionParameters(
   const mass = massOf(options.mass, options.kappa, extents.length) ?? NaN;
   const { csw = 0, mu = 0, boundary = 'antiperiodic' } = options;
   const { solver = 'auto', tol = 1e-10, seed = DEFAULT_SEED } = options;
+  if (solver === 'bootstrap') requireBootstrapLattice(extents);
   const parameters = {
     mass,
     csw,
@@ -101,8 +103,9 @@ export interface Inverter {
   readonly warn: (message: string) => void;
   /** Differs between configurations, by their update and plaquette, so that their noise is independent. */
   readonly seed: Seed;
-  /** Set up on first use. */
+  /** Both are set up on first use. */
   hierarchy(): Hierarchy;
+  bootstrap(): Bootstrap;
   /** For about this many right-hand sides. Each call starts afresh, so that no measurement depends on those before it. */
   solver(columns: number): BatchSolver;
 }
@@ -123,6 +126,7 @@ export function inverterOn({ configuration, update, warn, sharing }: Setting, pa
   const seed = Seed.of(parameters.seed).for('measure', update ?? provenance?.update ?? 0, plaquette.toFixed(6));
   const settings = settingsOf(parameters, extents);
   const hierarchy = lazy(() => sharing?.hierarchy().forMass(d) ?? Hierarchy.setUp(d, settings, seed.for('set-up')));
+  const bootstrap = lazy(() => sharing?.bootstrap().forMass(d) ?? Bootstrap.setUp(d, seed.for('bootstrap')));
   const { first, more } = bytesNeeded(parameters, extents);
   const fitting = Math.max(
     1,
@@ -137,6 +141,7 @@ export function inverterOn({ configuration, update, warn, sharing }: Setting, pa
       maxIterations,
       settings,
       hierarchy,
+      bootstrap,
       columns,
       profile,
       seed: seed.for('trial'),
@@ -145,5 +150,5 @@ export function inverterOn({ configuration, update, warn, sharing }: Setting, pa
     const chosen = chooseSolver(problem, parameters.solver);
     return { ...chosen, profile, batch: parameters.batch ?? (chosen.current().hierarchy ? fitting : 1) };
   };
-  return { d, parameters, warn, seed, hierarchy, solver };
+  return { d, parameters, warn, seed, hierarchy, bootstrap, solver };
 }

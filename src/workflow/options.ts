@@ -8,7 +8,7 @@ import { ANALYSIS_OPTIONS, EXPORT_OPTIONS, REPORT_OPTIONS } from './analysis/opt
 import { LSQ_OPTIONS } from './lsq-options.js';
 import { GAUGE_FIXING_OPTIONS, GAUGE_OPTIONS, LINK_SMEARING_OPTIONS } from './observables/gauge-options.js';
 import { HADRON_OPTIONS } from './observables/hadron-options.js';
-import { ESTIMATOR_OPTIONS } from './observables/trace-options.js';
+import { ESTIMATOR_OPTIONS, SPECTRUM_OPTIONS } from './observables/trace-options.js';
 import type { Option, ValueType } from './option-types.js';
 import { option } from './option-types.js';
 import * as type from './option-types.js';
@@ -76,11 +76,11 @@ const count = (min: number, max: number): ValueType<number | readonly number[]> 
 
 const SOLVE = {
   solver: option(
-    type.choice('auto', 'multigrid', 'cg', 'bicgstab', 'fgmres'),
+    type.choice('auto', 'multigrid', 'bootstrap', 'cg', 'bicgstab', 'fgmres'),
     'default auto: whichever is the least work, and another if it fails',
   ),
   tol: option(type.fraction, 'the relative residual to reach (default 1e-10)'),
-  maxIterations: option(type.integer(1), 'for one solve (default 1000 with multigrid, else 20000)'),
+  maxIterations: option(type.integer(1), 'for one solve (default 1000 with multigrid or bootstrap, else 20000)'),
 };
 
 export const MULTIGRID_OPTIONS = {
@@ -230,7 +230,13 @@ const TUNE = {
 };
 
 /** Those of all observables. No two families may give one name two meanings. */
-export const MEASUREMENT_OPTIONS = { ...FERMION_OPTIONS, ...HADRON_OPTIONS, ...GAUGE_OPTIONS, ...ESTIMATOR_OPTIONS };
+export const MEASUREMENT_OPTIONS = {
+  ...FERMION_OPTIONS,
+  ...HADRON_OPTIONS,
+  ...GAUGE_OPTIONS,
+  ...ESTIMATOR_OPTIONS,
+  ...SPECTRUM_OPTIONS,
+};
 
 export const CUSTOM_OPTIONS = { ...MACHINE, ...INPUT, ...FERMION_OPTIONS };
 

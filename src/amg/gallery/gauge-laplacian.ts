@@ -1,6 +1,6 @@
 /**
  * (A ψ)(x) = (4 − σ) ψ(x) − Σ_μ [U_μ(x) ψ(x + μ) + conj U_μ(x − μ) ψ(x − μ)] on a periodic N × N lattice, with the shift σ
- * that makes the lowest eigenvalue 1 / N². The source is a point.
+ * that makes the lowest eigenvalue 1 / N², or another given one. The source is a point.
  */
 import type { Vector } from '../../dense/arrays.js';
 import { partsOf, zeroVector } from '../../dense/arrays.js';
@@ -53,7 +53,13 @@ function lowestEigenvalue({ space, apply }: LinearOperator<Vector>, seed: Seed):
 }
 
 /** `links` is in the order [site][μ][re, im], with x fastest. */
-export function gaugeLaplacian(backend: Backend, size: number, links: Float64Array, seed: Seed): Problem {
+export function gaugeLaplacian(
+  backend: Backend,
+  size: number,
+  links: Float64Array,
+  seed: Seed,
+  lowest = 1 / size ** 2,
+): Problem {
   const n = size * size;
   const withDiagonal = (diagonal: number): SparseMatrix =>
     assemble(n, 5 * n, true, (add) => {
@@ -68,5 +74,5 @@ export function gaugeLaplacian(backend: Backend, size: number, links: Float64Arr
     });
   const rhs = zeroVector(n, true);
   rhs.re[0] = 1;
-  return { matrix: withDiagonal(4 - lowestEigenvalue(operatorOf(backend, withDiagonal(4)), seed) + 1 / n), rhs };
+  return { matrix: withDiagonal(4 - lowestEigenvalue(operatorOf(backend, withDiagonal(4)), seed) + lowest), rhs };
 }

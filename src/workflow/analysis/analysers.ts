@@ -2,7 +2,8 @@
 import { flow } from './flow.js';
 import { charge, polyakov, wilsonLoops } from './gauge.js';
 import { mesons, nucleon, pion } from './hadrons.js';
-import { loops, spectrum, trace } from './loops.js';
+import { loops, trace } from './loops.js';
+import { spectrum } from './spectrum.js';
 import type { Analyser, Measured, StoredName, Surroundings } from './measured.js';
 import { plainValues } from './plain-values.js';
 

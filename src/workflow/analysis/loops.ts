@@ -54,25 +54,6 @@ export const trace: Analyser<'trace'> = (measured) => {
   );
 };
 
-export const spectrum: Analyser<'spectrum'> = (measured) => {
-  const { findings } = measured;
-  findings.observable(
-    { key: 'lowestSingularValue', label: 'lowest singular value' },
-    measured.values(({ singularValues }) => singularValues[0]),
-  );
-  const values = measured.means(({ singularValues }) => singularValues);
-  findings.exported.push({ key: 'singularValues', kind: 'list', values });
-  const curves = [{ label: 'singular value', style: 'points' as const, ...pointsOf(values, (k) => k + 1) }];
-  findings.figures.push({
-    key: 'singularValues',
-    title: 'Low modes of D',
-    xLabel: 'mode',
-    yLabel: 'singular value',
-    curves,
-    marks: [],
-  });
-};
-
 /** The bracket above, over V_space. */
 function disconnected(measured: Measured<'loops'>, sliceVolume: number): Fluctuating[] {
   const products = measured.means(

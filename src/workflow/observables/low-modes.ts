@@ -3,6 +3,7 @@ import { InputError } from '../../errors.js';
 import type { Eigenpairs } from '../../krylov/lanczos.js';
 import { lanczosVectors, lowModes } from '../../krylov/lanczos.js';
 import { requireConverged } from '../../krylov/solver.js';
+import type { LinearOperator } from '../../krylov/space.js';
 import { inSequence } from '../../krylov/space.js';
 import { product } from '../../collections.js';
 import { groupIn } from '../../gauge/group.js';
@@ -30,15 +31,27 @@ export function requireRoomForModes(count: number, extents: readonly number[]): 
   requireRoom(`--vectors ${count}`, extents, (16 * unknowns * fields) / product(extents));
 }
 
-export function diracLowModes(
-  { configuration, inverter, warn, progress }: QuarkContext,
+export const solveTolerance = (tolerance: number): number => Math.max(LEAST_TOLERANCE, SOLVE_SHARE * tolerance);
+
+/** D⁻¹ at μ = 0 and at this mass, on the inverter's set-up, for a search of `count` modes to this tolerance. */
+export function untwistedInverse(
+  { configuration, inverter, warn }: Pick<QuarkContext, 'configuration' | 'inverter' | 'warn'>,
   count: number,
   tolerance: number,
-): Promise<Eigenpairs<Field>> {
-  const parameters = { ...inverter.parameters, mu: 0, tol: Math.max(LEAST_TOLERANCE, SOLVE_SHARE * tolerance) };
+  mass = inverter.parameters.mass,
+): LinearOperator<Field> {
+  const parameters = { ...inverter.parameters, mass, mu: 0, tol: solveTolerance(tolerance) };
   const untwisted = inverterOn({ configuration, warn, sharing: inverter }, parameters);
-  const [{ d }, { solve }, seed] = [untwisted, untwisted.solver(4 * count), inverter.seed.for('modes')];
-  const inverse = { space: d.space, apply: inSequence(d.space, gamma5On(d), fromZero(d, solve, requireConverged)) };
+  const [{ d }, { solve }] = [untwisted, untwisted.solver(4 * count)];
+  return { space: d.space, apply: fromZero(d, solve, requireConverged) };
+}
+
+export function diracLowModes(context: QuarkContext, count: number, tolerance: number): Promise<Eigenpairs<Field>> {
+  const [{ inverter, progress }, { space, apply }] = [context, untwistedInverse(context, count, tolerance)];
+  const [inverse, seed] = [
+    { space, apply: inSequence(space, gamma5On(inverter.d), apply) },
+    inverter.seed.for('modes'),
+  ];
   const noise = (out: Field, number: number): void => void fillNoise(out, 'gaussian', seed.for(number));
   return lowModes(inverse, { count, tolerance, block: BLOCK, fillNoise: noise }, progress);
 }

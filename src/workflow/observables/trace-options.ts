@@ -5,9 +5,19 @@ import { TRACE_METHOD_NAMES } from '../../trace/methods.js';
 import { option } from '../option-types.js';
 import * as type from '../option-types.js';
 
-export const EIGEN_OPTIONS = {
+const EIGEN_OPTIONS = {
   vectors: option(type.integer(0, 2000), 'low modes to find or to deflate (default 24; hutchinson and probing 0)'),
   eigenTol: option(type.fraction, 'the relative residual of those modes (default 1e-6; inexact ones 0.3)'),
+};
+
+export const SPECTRUM_OPERATORS = ['hermitian', 'dirac', 'laplacian'] as const;
+
+export const SPECTRUM_OPTIONS = {
+  ...EIGEN_OPTIONS,
+  operators: option(
+    type.several(type.choice(...SPECTRUM_OPERATORS)),
+    'spectrum: any of hermitian+dirac+laplacian, for γ₅D, D and the gauge Laplacian (default all)',
+  ),
 };
 
 export const ESTIMATOR_OPTIONS = {

@@ -1,22 +1,21 @@
 /** Observables of the Dirac operator as a whole: its traces, its determinant and its lowest eigenvalues. */
 import { sum } from '../../collections.js';
 import { complex } from '../../dense/complex.js';
-import { InputError } from '../../errors.js';
 import { logDeterminant, requireDenseSize } from '../../observables/determinant.js';
 import type { Estimate } from '../../statistics/autocorrelation.js';
 import { estimateMean } from '../../statistics/autocorrelation.js';
 import { formatComplex } from '../../statistics/format.js';
-import { estimate, table } from '../text-table.js';
+import { estimate } from '../text-table.js';
 import type { TraceSummary } from '../trace-goal.js';
 import { describeTrace, traceSummary } from '../trace-goal.js';
 import type { QuarkContext } from './definition.js';
 import { quarkObservable } from './definition.js';
 import { loops } from './loops.js';
-import { diracLowModes, EIGEN_TOLERANCE, requireRoomForModes } from './low-modes.js';
+import { spectrum } from './spectrum.js';
 import type { EstimatorParameters } from './trace-estimate.js';
 import { DEFINING_ESTIMATOR, estimateLoops, estimatorParameters } from './trace-estimate.js';
 import { levelTable, meanLevels } from './trace-levels.js';
-import { EIGEN_OPTIONS, ESTIMATOR_OPTIONS } from './trace-options.js';
+import { ESTIMATOR_OPTIONS } from './trace-options.js';
 
 /** Of the operator's dimension. As tr D⁻¹ is about a quarter of that, this asks for about one part in a thousand. */
 const DEFAULT_ERROR = 3e-4;
@@ -68,39 +67,6 @@ const determinant = quarkObservable<object, { logAbsDeterminant: number }, { log
   summarise: (values) => ({ logAbsDeterminant: estimateMean(values.map((value) => value.logAbsDeterminant)) }),
   title: () => 'determinant',
   text: ({ logAbsDeterminant }) => `ln |det D| = ${estimate(logAbsDeterminant)}`,
-});
-
-/** `eigenvalues` are those of γ₅D at μ = 0, by rising modulus, and `singularValues` those of D. */
-const spectrum = quarkObservable<
-  { vectors: number; eigenTol: number },
-  { eigenvalues: number[]; singularValues: number[] },
-  { singularValues: Estimate[] }
->({
-  options: EIGEN_OPTIONS,
-  resolve({ vectors = 24, eigenTol = EIGEN_TOLERANCE.exact }, extents) {
-    if (vectors === 0) throw new InputError('--vectors 0 leaves no spectrum to measure; ask for at least 1');
-    requireRoomForModes(vectors, extents);
-    return { vectors, eigenTol };
-  },
-  defining: ['vectors', 'eigenTol'],
-  axes: { eigenvalues: ['mode'], singularValues: ['mode'] },
-  async measure(context, { vectors, eigenTol, mu }) {
-    const { values } = await diracLowModes(context, vectors, eigenTol);
-    return { eigenvalues: values, singularValues: values.map((value) => Math.hypot(value, mu)) };
-  },
-  summarise: (values) => ({
-    singularValues: values[0].singularValues.map((_, k) => estimateMean(values.map((own) => own.singularValues[k]))),
-  }),
-  title: () => 'spectrum',
-  text({ singularValues, configs }) {
-    const signed = configs.length === 1 ? [configs[0].eigenvalues] : [];
-    const rows = singularValues.map((value, k) => [
-      k + 1,
-      estimate(value),
-      ...signed.map((all) => all[k].toPrecision(10)),
-    ]);
-    return table([['mode', 'singular value of D', ...signed.map(() => 'eigenvalue of gamma5 D at mu = 0')], ...rows]);
-  },
 });
 
 export const TRACE_OBSERVABLES = { determinant, trace, loops, spectrum };
