@@ -2,6 +2,7 @@
 import { withoutSharedData } from '../test/support/shared.js';
 import { AMG_BENCHMARKS } from './benchmarks/amg.js';
 import { ANALYSIS_BENCHMARKS } from './benchmarks/analysis.js';
+import { BOOTSTRAP_BENCHMARKS } from './benchmarks/bootstrap.js';
 import { HADRON_BENCHMARKS } from './benchmarks/hadrons.js';
 import { HMC_BENCHMARKS } from './benchmarks/hmc.js';
 import { LEAST_SQUARES_BENCHMARKS } from './benchmarks/least-squares.js';
@@ -33,6 +34,7 @@ const BENCHMARKS: Record<string, () => unknown> = {
   },
 
   ...SOLVER_BENCHMARKS,
+  ...BOOTSTRAP_BENCHMARKS,
   ...TRACE_BENCHMARKS,
   ...HMC_BENCHMARKS,
   ...HADRON_BENCHMARKS,

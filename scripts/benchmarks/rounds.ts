@@ -19,6 +19,7 @@ export const { values: flags, positionals } = parseArgs({
     large: text,
     'openqcd-hmc': text,
     hypre: text,
+    fields: text,
     rounds: text,
   },
 });

@@ -9,7 +9,8 @@ export const backend = lazy(() => selectBackend({ threads: 1 }, console.warn));
 export function figure(label: string, source: string, obtained: number, range?: [number, number]): Verdict {
   const passed = !range || (obtained >= range[0] && obtained <= range[1]);
   const [low, high] = (range ?? []).map((bound) => Number(bound.toPrecision(4)));
-  const gate = range ? `${low > 0 ? `${low} to` : 'at most'} ${high}${passed ? '' : '  FAILED'}` : 'shown only';
+  const bounds = high === Infinity ? `at least ${low}` : `${low > 0 ? `${low} to` : 'at most'} ${high}`;
+  const gate = range ? `${bounds}${passed ? '' : '  FAILED'}` : 'shown only';
   return {
     passed,
     text: `\n    ${label.padEnd(52)} ${source.padEnd(34)} obtained ${String(Number(obtained.toPrecision(3))).padEnd(8)} ${gate}`,

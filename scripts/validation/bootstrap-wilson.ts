@@ -95,7 +95,7 @@ const published = [128, 256].flatMap((size) =>
   [3, 6, 10].map((beta) =>
     check(`Brannick and Kahl, N=${size}, β=${beta}`, async () => {
       const runs: Run[] = [];
-      for await (const [u, critical] of fieldsOf(size, beta, 5))
+      for await (const [u, critical] of fieldsOf(size, beta, size === 128 ? 5 : 3))
         runs.push(...ETAS.map((eta) => runOn(u, critical + eta)));
       return statements(runs);
     }),

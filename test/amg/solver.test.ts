@@ -36,7 +36,10 @@ function disconnected(...blocks) {
 const diagonal = (n) =>
   disconnected(...Array.from({ length: n }, (_, i) => sparseMatrix(1, 1, { row: [0], column: [0], re: [i + 1] })));
 
-describe.each(PRESET_NAMES)('%s', (method) => {
+// Those for lattices have their tests in bootstrap.test.ts.
+const GENERAL_PRESETS = PRESET_NAMES.filter((name) => !/^(wilson|adaptive-reduction)-/.test(name));
+
+describe.each(GENERAL_PRESETS)('%s', (method) => {
   const isPositive = method.startsWith('unigrid-');
   const { matrix, rhs } = poisson(method === 'unigrid-local-interpolation' ? { size: 64, dimensions: 1 } : {});
   // Unigrid only relaxes on its last level, which therefore has to be tiny.

@@ -117,7 +117,8 @@ it('the product of the two halves of a loop has no bias, where its square has', 
 
 it('the spectrum multiplies to the determinant, and its start is found alone', async () => {
   const spectrumOf = async (vectors, mu) =>
-    (await measure('spectrum', u1.path, { ...options, mu, vectors, eigenTol: 1e-9 })).configs[0];
+    (await measure('spectrum', u1.path, { ...options, mu, operators: 'hermitian', vectors, eigenTol: 1e-9 }))
+      .configs[0];
   const [all, lowest] = [await spectrumOf(128, FERMION.mu), await spectrumOf(6, 0)];
   expectClose(total(all.singularValues.map(Math.log)), u1.logAbsDeterminant, 1e-9);
   expectClose(total(all.eigenvalues.map((value) => 1 / value)), untwisted.traces.gamma5.re, 1e-7);

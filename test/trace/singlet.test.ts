@@ -26,7 +26,12 @@ it('without the pion there is a condensate, and advice in place of the η', asyn
 
 it('the η correlator sums to the singlet susceptibility', async () => {
   await measure('pion', out, { ...options, position: range(VOLUME).map((x) => [x % 4, x >> 2]) });
-  const { configs } = await measure('spectrum', out, { ...options, vectors: 2 * VOLUME, eigenTol: 1e-9 });
+  const { configs } = await measure('spectrum', out, {
+    ...options,
+    operators: 'hermitian',
+    vectors: 2 * VOLUME,
+    eigenTol: 1e-9,
+  });
   const moment = (power) => configs.map(({ eigenvalues }) => total(eigenvalues.map((value) => value ** -power)));
   const variance = mean(moment(1).map((sum) => sum ** 2)) - mean(moment(1)) ** 2;
   const [{ correlator }] = (await ofLoops()).correlators;
