@@ -19,7 +19,10 @@ export interface ActionTerm {
   report?(): Record<string, number>;
 }
 
-export function totalEnergy(terms: readonly ActionTerm[], u: GaugeField): number {
+/** All that an accept step needs. */
+export type EnergyTerm = Omit<ActionTerm, 'addForce'>;
+
+export function totalEnergy(terms: readonly EnergyTerm[], u: GaugeField): number {
   for (const term of terms) term.anticipate?.('energy', u);
   return sum(terms.map((term) => term.energy(u)));
 }

@@ -10,11 +10,11 @@ import type { GaugeField } from '../gauge/gauge-field.js';
 import { reunitarise } from '../gauge/gauge-field.js';
 import { unitWinding } from '../gauge/topology.js';
 import type { Seed } from '../random/seed.js';
-import type { ActionTerm } from './action-term.js';
+import type { EnergyTerm } from './action-term.js';
 import { totalEnergy } from './action-term.js';
 import { acceptOrReject } from './metropolis.js';
 
-export function tryWinding(u: GaugeField, terms: readonly ActionTerm[], stages: number, seed: Seed): boolean {
+export function tryWinding(u: GaugeField, terms: readonly EnergyTerm[], stages: number, seed: Seed): boolean {
   const sign = seed.for('sign').stream()() < 0.5 ? 1 : -1;
   return acceptOrReject(u, seed, () => {
     let work = 0;

@@ -1,6 +1,7 @@
 /** The options that define a Markov chain. With the same ones, every update gives the same links. */
 import { resolve } from 'node:path';
 import { tabulate } from '../collections.js';
+import type { Fermion } from '../dirac/wilson.js';
 import { InputError } from '../errors.js';
 import type { GaugeAction } from '../gauge/action.js';
 import { C1_OF_ACTION } from '../gauge/action.js';
@@ -8,6 +9,8 @@ import type { GroupName } from '../gauge/group.js';
 import { groupIn } from '../gauge/group.js';
 import type { Integrator } from '../hmc/integrator.js';
 import { formatExtents } from '../lattice/geometry.js';
+import type { ExactSea } from './exact-sea.js';
+import { exactQuarksOf, exactSeaOf } from './exact-sea.js';
 import { STARTS } from './option-types.js';
 import type { OptionsOf } from './options.js';
 import type { Sea, Term } from './sea.js';
@@ -24,14 +27,19 @@ interface Hmc extends Partial<Sea> {
   readonly reversibilityEvery: number;
 }
 
-type Algorithm = { update: 'heatbath'; overrelax: number } | { update: 'metropolis'; hits: number } | Hmc;
+interface Metropolis extends Partial<ExactSea> {
+  readonly update: 'metropolis';
+  readonly hits: number;
+}
+
+type Algorithm = { update: 'heatbath'; overrelax: number } | Metropolis | Hmc;
 
 export type Chain = Algorithm &
   GaugeAction & {
     readonly group: GroupName;
     readonly lattice: readonly number[];
     readonly action: NonNullable<Given['action']>;
-    /** For U(1) only, and the stages only with sea quarks. */
+    /** For U(1) only, and the stages only with pseudofermions. */
     readonly windings?: number;
     readonly windingStages?: number;
     readonly start: string;
@@ -50,6 +58,12 @@ export function termsOfChain(chain: HmcChain): Term[] {
     chain.lattice.length,
     chain.steps.length,
   );
+}
+
+/** Nothing for a quenched chain. */
+export function firstSeaQuark(chain: Chain): Fermion | undefined {
+  if (chain.update === 'hmc') return termsOfChain(chain).find((term) => term.kind !== 'gauge');
+  return chain.update === 'metropolis' ? exactQuarksOf(chain).at(0) : undefined;
 }
 
 function hmcOf(given: Given, sea: Sea | undefined, dimension: number): Hmc {
@@ -80,11 +94,12 @@ function hmcOf(given: Given, sea: Sea | undefined, dimension: number): Hmc {
   };
 }
 
-function algorithmOf(given: Given, sea: Sea | undefined, dimension: number): Algorithm {
+function algorithmOf(given: Given, sea: Sea | undefined, lattice: readonly number[]): Algorithm {
   const { update = sea ? 'hmc' : 'heatbath', overrelax = 4, hits = 4 } = given;
-  if (update === 'hmc') return hmcOf(given, sea, dimension);
+  if (update === 'hmc') return hmcOf(given, sea, lattice.length);
+  if (update === 'metropolis') return { update, hits, ...(sea && exactSeaOf(sea, lattice)) };
   if (sea) throw new InputError(`the ${update} update cannot have sea quarks; use --update hmc, or --flavours 0`);
-  return update === 'heatbath' ? { update, overrelax } : { update, hits };
+  return { update, overrelax };
 }
 
 function actionOf({ action, c1 }: Given): Pick<Chain, 'action' | 'c1'> {
@@ -124,7 +139,7 @@ export function chainOf(options: Given): Chain {
     );
   }
   const [action, sea] = [actionOf(options), seaOf(options, lattice.length)];
-  const algorithm = algorithmOf(options, sea, lattice.length);
+  const algorithm = algorithmOf(options, sea, lattice);
   if (action.c1 !== 0 && algorithm.update !== 'hmc' && Math.min(...lattice) < 4) {
     throw new InputError(
       `on ${formatExtents(lattice)} a rectangle holds the same link twice, which ${algorithm.update} cannot update; use extents of 4 or more, or --update hmc`,
@@ -137,7 +152,7 @@ export function chainOf(options: Given): Chain {
     ...action,
     beta,
     ...algorithm,
-    ...(group === 'u1' && { windings, ...(sea && { windingStages }) }),
+    ...(group === 'u1' && { windings, ...(sea && algorithm.update === 'hmc' && { windingStages }) }),
     start: STARTS.includes(start) ? start : resolve(start),
     thermalize,
     every,

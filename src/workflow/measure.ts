@@ -6,7 +6,7 @@ import type { Configuration } from '../io/read-configuration.js';
 import { stopwatch } from '../kernel/stopwatch.js';
 import type { ReportProgress } from '../progress.js';
 import type { Chain } from './chain.js';
-import { termsOfChain } from './chain.js';
+import { firstSeaQuark } from './chain.js';
 import type { Member } from './ensemble.js';
 import { Ensemble, isFolder, membersOf } from './ensemble.js';
 import type { FermionParameters, Inverter, Setting } from './inverter.js';
@@ -169,7 +169,7 @@ export async function measureAll(
 /** What measurements take from their ensemble unless told otherwise: its seed, and its first sea quark. */
 function defaultsOf(chain: Chain | undefined): MeasurementOptions {
   if (!chain) return {};
-  const quark = (chain.update === 'hmc' ? termsOfChain(chain) : []).find((term) => term.kind !== 'gauge');
+  const quark = firstSeaQuark(chain);
   const { seed } = chain;
   return quark ? { seed, mass: quark.mass, csw: quark.csw, mu: quark.mu, boundary: quark.boundary } : { seed };
 }

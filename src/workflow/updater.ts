@@ -2,17 +2,20 @@
 import { sum, tabulate } from '../collections.js';
 import { emptyGaugeField, groupOf } from '../gauge/gauge-field.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
+import type { Update } from '../gauge/local-update.js';
 import { heatbathUpdate, metropolisUpdate } from '../gauge/local-update.js';
 import { plaquette } from '../gauge/plaquettes.js';
 import { rectangle } from '../gauge/rectangles.js';
 import { geometricCharge } from '../gauge/topology.js';
-import type { ActionTerm } from '../hmc/action-term.js';
+import type { EnergyTerm } from '../hmc/action-term.js';
+import { determinantMetropolis, determinantTerm } from '../hmc/determinant-metropolis.js';
 import { gaugeTerm } from '../hmc/gauge-term.js';
 import { hmcTrajectory } from '../hmc/hmc.js';
 import { StepTuner } from '../hmc/step-tuner.js';
 import { tryWinding } from '../hmc/winding.js';
 import { Seed } from '../random/seed.js';
 import type { Chain, HmcChain } from './chain.js';
+import { exactQuarksOf } from './exact-sea.js';
 import type { HistoryRow } from './history.js';
 import { termColumn } from './history.js';
 import { actionOf } from './hmc-action.js';
@@ -21,7 +24,7 @@ import { STARTS } from './option-types.js';
 type Outcome = Pick<HistoryRow, 'acceptance' | 'deltaH' | 'details'>;
 
 interface Algorithm {
-  readonly terms: readonly ActionTerm[];
+  readonly terms: readonly EnergyTerm[];
   run(n: number, seed: Seed): Outcome;
   /** Once they are tuned and frozen. */
   tunedSteps(): number | undefined;
@@ -72,10 +75,12 @@ async function hmc(chain: HmcChain, u: GaugeField, past: readonly HistoryRow[]):
 }
 
 function local(chain: Exclude<Chain, HmcChain>, u: GaugeField): Algorithm {
-  const update =
-    chain.update === 'heatbath' ? heatbathUpdate(chain, chain.overrelax) : metropolisUpdate(chain, chain.hits);
+  const quarks = chain.update === 'metropolis' ? exactQuarksOf(chain) : [];
+  const metropolis = (hits: number): Update =>
+    quarks.length > 0 ? determinantMetropolis(chain, quarks, hits) : metropolisUpdate(chain, hits);
+  const update = chain.update === 'heatbath' ? heatbathUpdate(chain, chain.overrelax) : metropolis(chain.hits);
   return {
-    terms: [gaugeTerm(chain)],
+    terms: [gaugeTerm(chain), ...quarks.map((quark) => determinantTerm(quark, u))],
     run: (_, seed) => ({ ...update(u, seed), details: {} }),
     tunedSteps: () => undefined,
     close: () => Promise.resolve(),

@@ -119,7 +119,7 @@ function analyseSinglet(measured: Measured<'loops'>, surroundings: Surroundings,
   findings.exported.push({ key: 'disconnected', kind: 'correlator', values });
 
   // Other quarks than the sea's have a double pole, and a twisted mass has another connected part.
-  if (chain?.update !== 'hmc') return;
+  if (!chain || chain.update === 'heatbath') return;
   const flavours = [chain.flavours ?? 0].flat();
   if (flavours.length > 1 || flavours[0] === 0 || parameters.mu !== 0 || !isSameQuark(chain, parameters)) return;
   const [names, pion] = [{ key: 'etaMass', label: 'η mass' }, pionFor(measured, surroundings)];
