@@ -6,6 +6,8 @@ export { analyze, report } from './workflow/analysis/analyze.js';
 export { convert } from './workflow/convert.js';
 export type { CustomObservable, Sample } from './workflow/custom-observable.js';
 export { measureCustom } from './workflow/custom-observable.js';
+export type { GaussianOptions } from './workflow/gaussian-sampler.js';
+export { GaussianSampler } from './workflow/gaussian-sampler.js';
 export { generate } from './workflow/generate.js';
 export { inspect } from './workflow/inspect.js';
 export type { Controls } from './workflow/job.js';

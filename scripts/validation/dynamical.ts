@@ -1,5 +1,6 @@
 /** Sea quarks, improved gauge actions and topology, against other programs' runs and exact values. */
 import { generate, measure } from '../../src/index.js';
+import type { Estimate } from '../../src/statistics/autocorrelation.js';
 import { estimateMean } from '../../src/statistics/autocorrelation.js';
 import { Ensemble } from '../../src/workflow/ensemble.js';
 import type { HistoryRow } from '../../src/workflow/history.js';
@@ -7,6 +8,7 @@ import { History } from '../../src/workflow/history.js';
 import type { OptionsOf } from '../../src/workflow/options.js';
 import type { Check, Verdict } from './check.js';
 import { allOf, withinThreeSigma } from './check.js';
+import { localDeterminantChecks } from './multiscale-determinant.js';
 
 type Options = OptionsOf<'generate'>;
 
@@ -33,26 +35,47 @@ const SERIES = {
 /** Each a value with its error. The condensate is tr (2κD)⁻¹ / V. */
 type Expected = { [K in keyof typeof SERIES | 'condensate']?: number[] };
 
-async function condensate(out: string, { kappa = NaN, lattice = [] }: Options, expected: number[]): Promise<Verdict> {
+type Found = { [K in keyof Expected]?: Estimate };
+
+async function condensate(out: string, { kappa = NaN, lattice = [] }: Options): Promise<Estimate> {
   const { configs } = await measure('trace', out, { kappa, method: 'exact', solver: 'cg', threads: 1 });
-  const values = configs.map(({ trace }) => trace.re / (2 * kappa * lattice[0] * lattice[1]));
-  return withinThreeSigma('condensate', estimateMean(values), expected);
+  return estimateMean(configs.map(({ trace }) => trace.re / (2 * kappa * lattice[0] * lattice[1])));
+}
+
+function compared(found: Found, expected: Expected): Verdict[] {
+  return Object.entries(found).flatMap(([label, estimate]) => {
+    const values = expected[label as keyof Expected];
+    return values ? withinThreeSigma(label, estimate, values) : [];
+  });
+}
+
+async function judged(out: string, updates: number, options: Options, expected: Expected): Promise<Verdict & { found: Found }> {
+  const rows = await rowsOf(out, updates, options);
+  const found: Found = Object.fromEntries(Object.entries(SERIES).map(([label, series]) => [label, estimateMean(series(rows))]));
+  if (expected.condensate) found.condensate = await condensate(out, options);
+  const verdicts = compared(found, { ...expected, ...(rows[0].deltaH !== undefined && { 'exp(−ΔH)': [1] }) });
+  if (!((found.P?.error ?? NaN) <= MAX_PLAQUETTE_ERROR))
+    verdicts.push({ passed: false, text: `the error of P is above ${MAX_PLAQUETTE_ERROR}` });
+  return { ...allOf(verdicts), found };
 }
 
 function check(name: string, updates: number, options: Options, expected: Expected): Check {
+  return { name, run: (out) => judged(out, updates, options, expected) };
+}
+
+/** Both updates with sea quarks, each against the expected values, and the one against the other. */
+function checkBoth(name: string, updates: { hmc: number; metropolis: number }, options: Options, expected: Expected): Check {
+  const titled = (title: string, { passed, text }: Verdict): Verdict => ({ passed, text: `${title}: ${text}` });
   return {
     name,
-    async run(out) {
-      const rows = await rowsOf(out, updates, options);
-      const all: Expected = { ...expected, ...(rows[0].deltaH !== undefined && { 'exp(−ΔH)': [1] }) };
-      const verdicts = Object.entries(SERIES).flatMap(([label, series]) => {
-        const values = all[label as keyof Expected];
-        return values ? withinThreeSigma(label, estimateMean(series(rows)), values) : [];
-      });
-      if (expected.condensate) verdicts.push(await condensate(out, options, expected.condensate));
-      if (!((estimateMean(SERIES.P(rows)).error ?? NaN) <= MAX_PLAQUETTE_ERROR))
-        verdicts.push({ passed: false, text: `the error of P is above ${MAX_PLAQUETTE_ERROR}` });
-      return allOf(verdicts);
+    async run(folder) {
+      const hmc = await judged(`${folder}/hmc`, updates.hmc, { ...options, windingStages: 2 }, expected);
+      const exact = await judged(`${folder}/metropolis`, updates.metropolis, { ...options, update: 'metropolis' }, expected);
+      const ofHmc = Object.entries(hmc.found).flatMap(([label, { mean, error }]) =>
+        label in expected ? [[label, [mean, error ?? NaN]]] : [],
+      );
+      const mutual = allOf(compared(exact.found, Object.fromEntries(ofHmc)));
+      return allOf([titled('hmc', hmc), titled('metropolis', exact), titled('metropolis against hmc', mutual)]);
     },
   };
 }
@@ -79,9 +102,9 @@ const IMPROVED: [number, Options, Expected][] = [
 
 /** Quenched samples, reweighted with the exact determinant. */
 // prettier-ignore
-const SCHWINGER: [number, number, number, Expected][] = [
-  [4, 0.276, 150_000, { P: [0.7632, 3e-4], 'Q²': [0.0563, 4e-4], condensate: [1.468, 3e-4] }],
-  [8, 0.25, 80_000, { P: [0.7217, 4e-4], 'Q²': [0.904, 8e-3], condensate: [1.822, 5e-4] }],
+const SCHWINGER: [number, number, { hmc: number; metropolis: number }, Expected][] = [
+  [4, 0.276, { hmc: 150_000, metropolis: 80_000 }, { P: [0.7632, 3e-4], 'Q²': [0.0563, 4e-4], condensate: [1.468, 3e-4] }],
+  [8, 0.25, { hmc: 80_000, metropolis: 30_000 }, { P: [0.7217, 4e-4], 'Q²': [0.904, 8e-3], condensate: [1.822, 5e-4] }],
 ];
 
 const WINDING_GAIN = 20;
@@ -115,8 +138,8 @@ export const dynamicalChecks: Check[] = [
     }),
   ),
   ...SCHWINGER.map(([size, kappa, updates, expected]) => {
-    const options = { lattice: [size, size], beta: 2, flavours: 2, kappa, windingStages: 2, count: 2000 };
-    return check(`sea u1 ${size}x${size} kappa=${kappa}`, updates, options, expected);
+    const options = { lattice: [size, size], beta: 2, flavours: 2, kappa, count: 2000 };
+    return checkBoth(`sea u1 ${size}x${size} kappa=${kappa}`, updates, options, expected);
   }),
   ...(['heatbath', 'hmc'] as const).map((update) =>
     check(
@@ -130,4 +153,5 @@ export const dynamicalChecks: Check[] = [
     ),
   ),
   windingGain,
+  ...localDeterminantChecks,
 ];

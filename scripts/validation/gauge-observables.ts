@@ -3,6 +3,8 @@ import { sum, tabulate } from '../../src/collections.js';
 import { generate, measure } from '../../src/index.js';
 import type { Check } from './check.js';
 import { allOf, analysed, withErrorBelow } from './check.js';
+import { gaugeFixingChecks } from './multiscale-gauge-fixing.js';
+import { gaussianFieldChecks } from './multiscale-gaussian.js';
 
 /** I_n(β), from its power series. */
 function bessel(n: number, beta: number): number {
@@ -49,4 +51,4 @@ const scaleCheck: Check = {
   },
 };
 
-export const gaugeObservableChecks: Check[] = [...wilsonLoopChecks, scaleCheck];
+export const gaugeObservableChecks: Check[] = [...wilsonLoopChecks, scaleCheck, ...gaugeFixingChecks, ...gaussianFieldChecks];

@@ -41,6 +41,12 @@ export interface FixedGauge {
 
 export const GAUGE_FIXING_DEFAULTS = { tolerance: 1e-14, maxSweeps: 100_000 };
 
+export function unfinishedFixing(theta: number, work: string, tolerance: number): RunError {
+  return new RunError(
+    `gauge fixing stands at θ = ${theta.toPrecision(2)} after ${work}, short of ${tolerance}; raise --gauge-sweeps or --gauge-tol`,
+  );
+}
+
 const identityKernel = memoize((layout: Layout) =>
   siteKernel('unit_matrices', layout, { g: matricesOn(layout) }, (x, { g }) =>
     g.set(x, Matrix.identity(groupOf(layout).colours)),
@@ -109,11 +115,7 @@ export function* gaugeFixingSweeps(u: GaugeField, fixing: GaugeFixing): Generato
   identityKernel(layout)('all', { g });
   let [state, sweeps] = [sweep(0), 0];
   while (!(state.theta <= tolerance)) {
-    if (sweeps === maxSweeps) {
-      throw new RunError(
-        `gauge fixing stands at θ = ${state.theta.toPrecision(2)} after ${sweeps} sweeps, short of ${tolerance}; raise --gauge-sweeps or --gauge-tol`,
-      );
-    }
+    if (sweeps === maxSweeps) throw unfinishedFixing(state.theta, `${sweeps} sweeps`, tolerance);
     state = sweep(relaxationFactor(extents.slice(0, axes)));
     sweeps++;
     // What a sweep sees on its way is only an estimate of where it ends.

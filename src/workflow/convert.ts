@@ -51,7 +51,7 @@ export async function convert(
     );
   const precision = storedPrecision(format, checked.precision);
   requireFreeName(output, force);
-  if (!checked.gauge) refuseWithout(checked, ['gaugeTol', 'gaugeSweeps'], '--gauge landau or coulomb');
+  if (!checked.gauge) refuseWithout(checked, ['gaugeMethod', 'gaugeTol', 'gaugeSweeps'], '--gauge landau or coulomb');
   const resolved = (extents: readonly number[]): { smearing: SmearingParameters; fixing?: FixingParameters } => ({
     smearing: smearingParameters(checked, extents),
     ...(checked.gauge && { fixing: fixingParameters(checked, extents) }),

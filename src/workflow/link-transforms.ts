@@ -6,6 +6,7 @@ import type { FixedGauge } from '../gauge/gauge-fixing.js';
 import { GAUGE_FIXING_DEFAULTS, gaugeFixingSweeps } from '../gauge/gauge-fixing.js';
 import { smearLinks } from '../gauge/smearing.js';
 import { requireRoom } from '../lattice/limits.js';
+import { cutTorusCycles } from '../multigrid/cut-torus.js';
 import type { ReportProgress } from '../progress.js';
 import type { GAUGE_FIXING_OPTIONS, LINK_SMEARING_OPTIONS } from './observables/gauge-options.js';
 import type { ValuesOf } from './options.js';
@@ -78,17 +79,22 @@ export function fixingParameters(options: FixingOptions, extents: readonly numbe
   const { gauge = 'landau', gaugeTol = tolerance, gaugeSweeps = maxSweeps } = options;
   if (gaugeTol < LEAST_THETA)
     throw new InputError(`--gauge-tol ${gaugeTol} is lost in rounding; give ${LEAST_THETA} or more`);
-  requireRoomForLinks('gauge fixing', extents, 2.5);
-  return { gauge, gaugeTol, gaugeSweeps };
+  const isPoisson = gauge === 'landau' && extents.length === 2;
+  const { gaugeMethod = isPoisson ? 'multigrid' : 'overrelaxation' } = options;
+  if (gaugeMethod === 'multigrid' && !isPoisson)
+    throw new InputError('multigrid fixes only the Landau gauge of U(1); use --gauge-method overrelaxation');
+  requireRoomForLinks('gauge fixing', extents, gaugeMethod === 'multigrid' ? 24 : 2.5);
+  return { gauge, gaugeMethod, gaugeTol, gaugeSweeps };
 }
 
 /** Progress is the part of the way from θ = 1 to the tolerance, in decades. */
 export async function gaugeFixed(
   u: GaugeField,
-  { gauge, gaugeTol, gaugeSweeps }: FixingParameters,
+  { gauge, gaugeMethod, gaugeTol, gaugeSweeps }: FixingParameters,
   progress: ReportProgress,
 ): Promise<FixedGauge> {
-  const sweeps = gaugeFixingSweeps(u, { gauge, tolerance: gaugeTol, maxSweeps: gaugeSweeps });
+  const method = gaugeMethod === 'multigrid' ? cutTorusCycles : gaugeFixingSweeps;
+  const sweeps = method(u, { gauge, tolerance: gaugeTol, maxSweeps: gaugeSweeps });
   for (;;) {
     const step = sweeps.next();
     if (step.done) return step.value;

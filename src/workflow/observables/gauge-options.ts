@@ -17,8 +17,12 @@ export const LINK_SMEARING_OPTIONS = {
 
 export const GAUGE_FIXING_OPTIONS = {
   gauge: option(type.choice('landau', 'coulomb'), 'the gauge to fix: landau (default of gauge-fixing) or coulomb'),
+  gaugeMethod: option(
+    type.choice('multigrid', 'overrelaxation'),
+    'gauge fixing: multigrid (default for the Landau gauge of u1, and only for that) or overrelaxation',
+  ),
   gaugeTol: option(type.fraction, 'gauge fixing: the mean square divergence θ to reach (default 1e-14)'),
-  gaugeSweeps: option(type.integer(1), 'gauge fixing: give up after this many sweeps (default 100000)'),
+  gaugeSweeps: option(type.integer(1), 'gauge fixing: give up after this many sweeps or cycles (default 100000)'),
 };
 
 export const WILSON_LOOP_OPTIONS = {

@@ -182,14 +182,14 @@ const gaugeFixing = gaugeObservable<FixingParameters, GaugeFixingValue, { functi
     return { functional, theta, sweeps };
   },
   summarise: (values) => ({ functional: meanOf(values, (value) => value.functional) }),
-  title: ({ gauge }) => `${gauge} gauge`,
-  text({ functional, configs }) {
+  title: ({ gauge, gaugeMethod }) => `${gauge} gauge${gaugeMethod === 'multigrid' ? ' of the cut torus' : ''}`,
+  text({ functional, configs, parameters }) {
     const largest = (key: keyof GaugeFixingValue): number =>
       configs.reduce((max, value) => Math.max(max, value[key]), 0);
     return table([
       ['functional', estimate(functional)],
       ['largest theta', largest('theta').toPrecision(2)],
-      ['most sweeps', largest('sweeps')],
+      [parameters.gaugeMethod === 'multigrid' ? 'most cycles' : 'most sweeps', largest('sweeps')],
     ]);
   },
 });
@@ -200,5 +200,12 @@ export const GAUGE_OBSERVABLES = {
   'wilson-loops': wilsonLoops,
   flow,
   charge,
-  'gauge-fixing': gaugeFixing,
+  'gauge-fixing': {
+    ...gaugeFixing,
+    // A stored result without the method is one of overrelaxation.
+    defining: (parameters: FixingParameters) => [
+      ...gaugeFixing.defining(parameters),
+      ...(parameters.gaugeMethod === 'multigrid' ? ['gaugeMethod'] : []),
+    ],
+  },
 };
