@@ -49,9 +49,16 @@ function compared(found: Found, expected: Expected): Verdict[] {
   });
 }
 
-async function judged(out: string, updates: number, options: Options, expected: Expected): Promise<Verdict & { found: Found }> {
+async function judged(
+  out: string,
+  updates: number,
+  options: Options,
+  expected: Expected,
+): Promise<Verdict & { found: Found }> {
   const rows = await rowsOf(out, updates, options);
-  const found: Found = Object.fromEntries(Object.entries(SERIES).map(([label, series]) => [label, estimateMean(series(rows))]));
+  const found: Found = Object.fromEntries(
+    Object.entries(SERIES).map(([label, series]) => [label, estimateMean(series(rows))]),
+  );
   if (expected.condensate) found.condensate = await condensate(out, options);
   const verdicts = compared(found, { ...expected, ...(rows[0].deltaH !== undefined && { 'exp(−ΔH)': [1] }) });
   if (!((found.P?.error ?? NaN) <= MAX_PLAQUETTE_ERROR))
@@ -64,13 +71,23 @@ function check(name: string, updates: number, options: Options, expected: Expect
 }
 
 /** Both updates with sea quarks, each against the expected values, and the one against the other. */
-function checkBoth(name: string, updates: { hmc: number; metropolis: number }, options: Options, expected: Expected): Check {
+function checkBoth(
+  name: string,
+  updates: { hmc: number; metropolis: number },
+  options: Options,
+  expected: Expected,
+): Check {
   const titled = (title: string, { passed, text }: Verdict): Verdict => ({ passed, text: `${title}: ${text}` });
   return {
     name,
     async run(folder) {
       const hmc = await judged(`${folder}/hmc`, updates.hmc, { ...options, windingStages: 2 }, expected);
-      const exact = await judged(`${folder}/metropolis`, updates.metropolis, { ...options, update: 'metropolis' }, expected);
+      const exact = await judged(
+        `${folder}/metropolis`,
+        updates.metropolis,
+        { ...options, update: 'metropolis' },
+        expected,
+      );
       const ofHmc = Object.entries(hmc.found).flatMap(([label, { mean, error }]) =>
         label in expected ? [[label, [mean, error ?? NaN]]] : [],
       );

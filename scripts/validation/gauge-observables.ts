@@ -51,4 +51,9 @@ const scaleCheck: Check = {
   },
 };
 
-export const gaugeObservableChecks: Check[] = [...wilsonLoopChecks, scaleCheck, ...gaugeFixingChecks, ...gaussianFieldChecks];
+export const gaugeObservableChecks: Check[] = [
+  ...wilsonLoopChecks,
+  scaleCheck,
+  ...gaugeFixingChecks,
+  ...gaussianFieldChecks,
+];

@@ -34,7 +34,10 @@ const shown = (values: number[]): string => values.map((value) => value.toExpone
 
 /** Gaussian elimination on the tests' plain operator. It skips the zeros below a pivot, as their dense LU does not. */
 function plainLogDeterminant(links: readonly Complex[], mass: number): number {
-  const d = new PlainDirac(gaugeOf(lattice.extents, (x: number, mu: number) => [[links[2 * x + mu]]]), fermionOf(mass));
+  const d = new PlainDirac(
+    gaugeOf(lattice.extents, (x: number, mu: number) => [[links[2 * x + mu]]]),
+    fermionOf(mass),
+  );
   const n = 2 * lattice.volume;
   const rows = tabulate(n, (i) => {
     const row = new Float64Array(2 * n);
@@ -70,7 +73,9 @@ function inWindow(links: readonly Complex[], k: number, radius: number, mass: nu
     const isInside = x.every((coordinate, axis) => coordinate + Number(axis === j % 2) <= last[axis]);
     return isInside ? links[2 * lattice.translate(corner, x) + (j % 2)] : ZERO;
   });
-  return new LocalDeterminant(backend(), window, own, fermionOf(mass)).change(2 * window.site([radius, radius]) + (k % 2));
+  return new LocalDeterminant(backend(), window, own, fermionOf(mass)).change(
+    2 * window.site([radius, radius]) + (k % 2),
+  );
 }
 
 /** `windows` and the other figures in the texts are those of an independent program, on another field. */
@@ -111,12 +116,16 @@ function decay(): Verdict {
   source.set(0, 0, 1);
   requireConverged(solver(d, bicgstab, { tolerance: 1e-9, maxIterations: 20_000 })([response], [source]));
   const psi = toNatural(response);
-  const difference = (n: number, k: number): number => (n === 0 ? psi[k] : difference(n - 1, k + 4) - difference(n - 1, k));
+  const difference = (n: number, k: number): number =>
+    n === 0 ? psi[k] : difference(n - 1, k + 4) - difference(n - 1, k);
   return allOf(
     [0, 1, 2].map((n) => {
       const [near, far] = [16, 32].map((r) => Math.hypot(...tabulate(4, (part) => difference(n, 4 * r + part))));
       const exponent = Math.log(near / far) / Math.log((32 + n / 2) / (16 + n / 2));
-      return { passed: Math.abs(exponent - 1 - n) <= 0.1, text: `order ${n}: exponent ${exponent.toFixed(2)} against ${1 + n}` };
+      return {
+        passed: Math.abs(exponent - 1 - n) <= 0.1,
+        text: `order ${n}: exponent ${exponent.toFixed(2)} against ${1 + n}`,
+      };
     }),
   );
 }

@@ -95,5 +95,8 @@ function coarseSampling(size: number, k: number): Verdict {
 
 export const gaussianFieldChecks: Check[] = [
   ...autocorrelationChecks,
-  ...SIZES.map((size, k) => ({ name: `multiscale coarse-sampling L=${size}`, run: async () => coarseSampling(size, k) })),
+  ...SIZES.map((size, k) => ({
+    name: `multiscale coarse-sampling L=${size}`,
+    run: async () => coarseSampling(size, k),
+  })),
 ];

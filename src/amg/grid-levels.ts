@@ -81,7 +81,7 @@ export class GridLevels {
 
   constructor(grid: Grid) {
     this.shapes = [grid.extents];
-    for (let places = grid.extents.map((n) => tabulate(n, (x) => x)); places.some(({ length }) => length > 1); ) {
+    for (let places = grid.extents.map((n) => tabulate(n, (x) => x)); places.some(({ length }) => length > 1);) {
       const axes = places.map((own, axis) => halving(own, grid.extents[axis], grid));
       places = places.map((own, axis) => axes[axis].kept.map((point) => own[point]));
       this.halvings.push(axes);

@@ -29,7 +29,10 @@ const noiseKernel = memoize((backend: Backend) => {
   return kernel('noisy_source', targetFor(backend, 'sparse'), signature, (i, { out, b, diagonal, key, draw }) => {
     const [k0, k1, c2, c3] = key.map((word) => word.toWord());
     const [u, v] = philox([i.toWord(), draw.toWord(), c2, c3], [k0, k1]).map((word) =>
-      word.toReal().add(0.5).mul(2 ** -32),
+      word
+        .toReal()
+        .add(0.5)
+        .mul(2 ** -32),
     );
     const noise = sqrt(log(u).mul(-2).mul(diagonal.at(i).re)).mul(cos(v.mul(2 * Math.PI)));
     out.set(i, new Cx(b.at(i).re.add(noise)));
@@ -96,10 +99,7 @@ function stageOf(levels: readonly Level[], index: number): Stage {
 export type MonteCarloCycle = (x: Vector, seed: Seed, weights?: Vector) => number[];
 
 /** Each level visits the next `index` times, between two sweeps. The last has one sweep. */
-export function monteCarloCycle(
-  levels: readonly Level[],
-  index: number,
-): MonteCarloCycle {
+export function monteCarloCycle(levels: readonly Level[], index: number): MonteCarloCycle {
   const [top, zero] = [stageOf(levels, index), newVector(levels[0])];
   return (x, seed, weights) => {
     if (weights) top.weigh(weights);

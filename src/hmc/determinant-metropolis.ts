@@ -44,7 +44,8 @@ const staplesOn = memoize((lattice: Geometry, loop: keyof typeof STAPLES): numbe
 
 /** The gauge action depends on link k as −Re U times this. */
 function weightedStaples(lattice: Geometry, links: readonly Complex[], k: number, { beta, c1 }: GaugeAction): Complex {
-  const along = (path: number[]): Complex => path.map((j) => (j < 0 ? conjugate(links[~j]) : links[j])).reduce(multiply);
+  const along = (path: number[]): Complex =>
+    path.map((j) => (j < 0 ? conjugate(links[~j]) : links[j])).reduce(multiply);
   const total = (loop: keyof typeof STAPLES, weight: number): Complex =>
     weight === 0 ? ZERO : scale(staplesOn(lattice, loop)[k].map(along).reduce(add), weight);
   return add(total('plaquette', beta * (1 - 8 * c1)), total('rectangle', beta * c1));
@@ -78,12 +79,15 @@ export function determinantMetropolis(action: GaugeAction, quarks: readonly Exac
         const turned = multiply(links[k], complex(Math.cos(angle), Math.sin(angle)));
         const link = scale(turned, 1 / abs(turned));
         const proposed = logWeightOf(link);
-        if (uniform() < Math.exp(proposed - logWeight)) [links[k], logWeight, accepted] = [link, proposed, accepted + 1];
+        if (uniform() < Math.exp(proposed - logWeight))
+          [links[k], logWeight, accepted] = [link, proposed, accepted + 1];
       }
       if (links[k] !== old) for (const change of changes) change.accept(links[k]);
     });
     if (!determinants.every((d) => d.residual() <= LARGEST_RESIDUAL))
-      throw new RunError("the sea quarks' operator is singular on these links; use another --start or mass, in a new --out");
+      throw new RunError(
+        "the sea quarks' operator is singular on these links; use another --start or mass, in a new --out",
+      );
     setLinks(u, links);
     return { acceptance: accepted / (hits * links.length) };
   };

@@ -38,7 +38,9 @@ const poissonFor = memoize(({ backend, lattice }: Layout) => poissonOn(backend, 
 function unwrapped(lattice: Geometry, given: Float64Array): { a: Float64Array; charge: number } {
   const [[width], { volume }] = [lattice.extents, lattice];
   const flux = new Float64Array(volume).map((_, x) =>
-    principal(given[2 * x] + given[2 * lattice.step(x, 0, 1) + 1] - given[2 * lattice.step(x, 1, 1)] - given[2 * x + 1]),
+    principal(
+      given[2 * x] + given[2 * lattice.step(x, 0, 1) + 1] - given[2 * lattice.step(x, 1, 1)] - given[2 * x + 1],
+    ),
   );
   const charge = Math.round(flux.reduce((total, angle) => total + angle) / TURN);
   const [a, cut] = [new Float64Array(2 * volume), volume - width];

@@ -26,7 +26,14 @@ export function exactSeaOf(sea: Sea, lattice: readonly number[]): ExactSea {
   // Flavours and masses that make no action are refused as they are for HMC.
   termsOf({ ...sea, hasenbusch: [] }, lattice.length, 1);
   const { flavours, mass, strangeMass, csw, mu, boundary } = sea;
-  return { flavours, ...(mass !== undefined && { mass }), ...(strangeMass !== undefined && { strangeMass }), csw, mu, boundary };
+  return {
+    flavours,
+    ...(mass !== undefined && { mass }),
+    ...(strangeMass !== undefined && { strangeMass }),
+    csw,
+    mu,
+    boundary,
+  };
 }
 
 export function exactQuarksOf(sea: Partial<ExactSea>): ExactQuark[] {

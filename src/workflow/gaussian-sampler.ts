@@ -41,7 +41,9 @@ const MAX_VISITS = 1e7;
 
 function realSquare(given: Partial<Matrix> | null | undefined): SparseMatrix {
   if (given?.kind !== 'sparse' && given?.kind !== 'dense')
-    throw new InputError('the weight needs a matrix; make it with sparseMatrix, readMatrix or gallery of quarkgrid/amg');
+    throw new InputError(
+      'the weight needs a matrix; make it with sparseMatrix, readMatrix or gallery of quarkgrid/amg',
+    );
   const { rows, columns } = given;
   if (rows !== columns) throw new InputError(`the matrix is ${rows} × ${columns}; give a square one`);
   const matrix = toSparse(given as Matrix);
