@@ -6,6 +6,7 @@ import { BOOTSTRAP_BENCHMARKS } from './benchmarks/bootstrap.js';
 import { HADRON_BENCHMARKS } from './benchmarks/hadrons.js';
 import { HMC_BENCHMARKS } from './benchmarks/hmc.js';
 import { LEAST_SQUARES_BENCHMARKS } from './benchmarks/least-squares.js';
+import { RANK_BENCHMARKS } from './benchmarks/ranks.js';
 import type { Figures } from './benchmarks/rounds.js';
 import { figuresOf, flags, positionals, quarkgrid, report } from './benchmarks/rounds.js';
 import { SOLVER_BENCHMARKS } from './benchmarks/solvers.js';
@@ -37,6 +38,7 @@ const BENCHMARKS: Record<string, () => unknown> = {
   ...BOOTSTRAP_BENCHMARKS,
   ...TRACE_BENCHMARKS,
   ...HMC_BENCHMARKS,
+  ...RANK_BENCHMARKS,
   ...HADRON_BENCHMARKS,
   ...ANALYSIS_BENCHMARKS,
   ...LEAST_SQUARES_BENCHMARKS,
@@ -49,7 +51,7 @@ if (unknown) {
   process.exit(2);
 }
 for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) {
-  if ((name in SOLVER_BENCHMARKS || name in TRACE_BENCHMARKS) && withoutSharedData)
+  if (name in { ...SOLVER_BENCHMARKS, ...TRACE_BENCHMARKS, ...RANK_BENCHMARKS } && withoutSharedData)
     console.log(`No ${name}: its gauge fields are missing.`);
   else await BENCHMARKS[name]();
 }

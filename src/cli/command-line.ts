@@ -3,13 +3,14 @@ import type { Argv } from 'yargs';
 import yargs from 'yargs';
 import { InputError } from '../errors.js';
 import { VERSION } from '../version.js';
-import { Ensemble, isFolder } from '../workflow/ensemble.js';
+import { Ensemble } from '../workflow/ensemble.js';
 import type { CommandName, OptionTable } from '../workflow/options.js';
 import { COMMAND_OPTIONS } from '../workflow/options.js';
 import { kebabCase, layered, parseOptions, suggestion } from '../workflow/parse-options.js';
 import { readOwnOptions, readRunFile } from '../workflow/run-file.js';
 import type { Command } from './commands.js';
 import { COMMANDS } from './commands.js';
+import { isFolder } from '../workflow/root-files.js';
 
 export interface Invocation {
   readonly command: Command;

@@ -4,7 +4,7 @@ import type { Backend } from './backend.js';
 import { ARRAY_TYPES } from './backend.js';
 
 const CACHE_LINE_BYTES = 64;
-const HUGE_PAGE_BYTES = 2 ** 21;
+export const HUGE_PAGE_BYTES = 2 ** 21;
 const MADV_HUGEPAGE = 14;
 
 export function alignedAllocator(koffi: typeof Koffi): Backend['allocate'] {

@@ -9,7 +9,7 @@ import { Int } from '../kernel/values.js';
 import type { Batch } from '../krylov/space.js';
 import type { Field } from './field.js';
 import type { Zone } from './ghosts.js';
-import { cellsOfZone } from './ghosts.js';
+import { cellsOfZone, perZone } from './ghosts.js';
 import type { Layout } from './layout.js';
 import type { Site } from './site.js';
 import { FieldView, sitesOf } from './site.js';
@@ -43,14 +43,18 @@ export function batchKernel<S extends Signature>(
   const run = kernel(name, target, whole, (i, { siteOf, first, count, args }) =>
     formula(siteOf(first.add(i.div(count))), i.mod(count), args),
   );
-  const listed = { siteOf: sitesOf(layout), cells: ints, count: int, args: bundle(signature) };
-  const runListed = kernel(name, target, listed, (i, { siteOf, cells, count, args }) =>
-    formula(siteOf(cells.plus(i.div(count)).int()), i.mod(count), args),
-  );
+  const zoned = perZone((zone) => {
+    const listed = { siteOf: sitesOf(layout, 1, zone), cells: ints, count: int, args: bundle(signature) };
+    return kernel(name, target, listed, (i, { siteOf, cells, count, args }) =>
+      formula(siteOf(cells.plus(i.div(count)).int()), i.mod(count), args),
+    );
+  });
   return (over, args, zone) => {
     const [{ region }, count] = [over[0], over.length];
-    const cells = zone && cellsOfZone(layout, region, zone, false);
-    if (cells) return void runListed(cells.length * count, { siteOf: layout, cells, count, args });
+    if (zone) {
+      const cells = cellsOfZone(layout, region, zone, false);
+      return void zoned[zone](cells.length * count, { siteOf: layout, cells, count, args });
+    }
     run(layout.cellCount(region) * count, { siteOf: layout, first: layout.firstCell(region), count, args });
   };
 }

@@ -64,7 +64,7 @@ export function gatherParts(fine: Layout, coarse: Batch<Field>): void {
   if (parts.length === 1) return;
   const [fields, items] = [coarse.map(({ data }) => data), parts[0].cells.length * coarse.length];
   const length = items * components;
-  const message = workSpace(layout, 'outbox', parts.length * length);
+  const message = workSpace(layout, 'gathering', parts.length * length);
   const copy = (way: 'send' | 'receive', k: number): unknown =>
     partKernel(
       layout,

@@ -129,6 +129,10 @@ export const ghostsIn = memoize((layout: Layout, reach: Reach, region: Region): 
 /** The cells that have a ghost for a neighbour are the boundary. */
 export type Zone = 'interior' | 'boundary';
 
+export function perZone<T>(build: (zone: Zone) => T): Record<Zone, T> {
+  return { interior: build('interior'), boundary: build('boundary') };
+}
+
 export const cellsOfZone = memoize((layout: Layout, region: Region, zone: Zone, backwards: boolean): Int32Array => {
   const [{ neighbours }, { lanes, cells, evenCells }] = [ghostsOf(layout, 'faces'), layout];
   const directions = 2 * layout.lattice.dimension;

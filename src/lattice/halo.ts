@@ -3,6 +3,7 @@
  * and sends it to the rank opposite the one that it receives that ghost from. A batch of fields shares the messages.
  */
 import { memoize } from '../collections.js';
+import { HUGE_PAGE_BYTES } from '../kernel/aligned-memory.js';
 import type { Backend, RealArray } from '../kernel/backend.js';
 import { loop } from '../kernel/control.js';
 import type { Precision } from '../kernel/form.js';
@@ -43,8 +44,10 @@ export function haloOn({ lattice }: Layout): Parameter<Halo | undefined, HaloVie
 
 const memoryAt = memoize((backend: Backend, precision: Precision, _place: string) => {
   let memory = backend.allocate(precision, 0);
+  // Ranks on one node copy from each other through the kernel, which has to pin each page: so let it be a huge one.
+  const least = HUGE_PAGE_BYTES / memory.BYTES_PER_ELEMENT;
   return (length: number): RealArray =>
-    memory.length < length ? (memory = backend.allocate(precision, length)) : memory;
+    memory.length < length ? (memory = backend.allocate(precision, Math.max(least, length))) : memory;
 });
 
 export function workSpace({ backend, precision }: Layout, place: string, length: number): RealArray {
@@ -86,35 +89,48 @@ export interface Exchange {
   fill(out: RealArray, ghosts: Int32Array): void;
 }
 
+/** The ghosts `from` to `to` get these lanes from the rank `source`, as those of the rank `target` do from this one. */
+const messagesOf = memoize((layout: Layout, reach: Reach, region: Region) => {
+  const { partition } = layout.lattice;
+  return ghostsOf(layout, reach).segments.flatMap(({ ranges: { [region]: range }, sources }) =>
+    sources.map(({ offset, lanes }) => ({
+      from: range[0],
+      to: range[1],
+      lanes,
+      source: partition.rankAt(offset),
+      target: partition.rankAt(offset.map((distance) => -distance)),
+    })),
+  );
+});
+
 export function startExchange(layout: Layout, exchange: Exchange): Halo {
   const { reach, region, columns, elements, place = 0 } = exchange;
-  const [{ partition }, { cells, segments, areWhole }] = [layout.lattice, ghostsOf(layout, reach)];
-  const [{ ranks }, size] = [partition, columns * elements];
-  const [data, outbox] = [`halo ${place}`, 'outbox'].map((name) => workSpace(layout, name, cells.length * size));
+  const [{ ranks }, { cells, areWhole }] = [layout.lattice.partition, ghostsOf(layout, reach)];
+  const size = columns * elements;
+  const vectors = size / layout.lanes;
+  const queue = ranks.nextOutbox();
+  const data = workSpace(layout, `halo ${place}`, cells.length * size);
+  const outbox = workSpace(layout, `outbox ${queue}`, cells.length * size);
   // Where only some lanes come from other ranks, the rest are right as this rank fills them.
   exchange.fill(areWhole ? outbox : data, ghostsIn(layout, reach, region));
   const inbox = areWhole ? data : workSpace(layout, 'inbox', cells.length * size);
   const merges: (() => void)[] = [];
   let used = 0;
-  for (const { ranges, sources } of segments) {
-    const [from, to] = ranges[region];
-    for (const { offset, lanes } of sources) {
-      const vectors = size / layout.lanes;
-      const at = areWhole ? from * size : used;
-      used = at + (to - from) * vectors * lanes.length;
-      if (!areWhole) {
-        const copy = (way: 'send' | 'receive', message: RealArray): void =>
-          void laneKernel(layout, way, lanes.length)(
-            to - from,
-            { vectors: data, first: from * vectors, message, at, lanes, size: vectors },
-            2 * vectors * lanes.length,
-          );
-        copy('send', outbox);
-        merges.push(() => copy('receive', inbox));
-      }
-      ranks.post('receive', partition.rankAt(offset), inbox, at, used);
-      ranks.post('send', partition.rankAt(offset.map((distance) => -distance)), outbox, at, used);
+  for (const { from, to, lanes, source, target } of messagesOf(layout, reach, region)) {
+    const at = areWhole ? from * size : used;
+    used = at + (to - from) * vectors * lanes.length;
+    if (!areWhole) {
+      const copy = (way: 'send' | 'receive', message: RealArray): void =>
+        void laneKernel(layout, way, lanes.length)(
+          to - from,
+          { vectors: data, first: from * vectors, message, at, lanes, size: vectors },
+          2 * vectors * lanes.length,
+        );
+      copy('send', outbox);
+      merges.push(() => copy('receive', inbox));
     }
+    ranks.post('receive', source, inbox, at, used);
+    ranks.post('send', target, outbox, at, used, queue);
   }
   const wait = (): void => {
     ranks.settle();

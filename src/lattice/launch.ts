@@ -2,7 +2,7 @@
 import { cpus } from 'node:os';
 import { InputError } from '../errors.js';
 import type { Mpi } from './mpi.js';
-import { loadMpi, MPI_CURE } from './mpi.js';
+import { loadMpi, MPI_CURE, QUEUES } from './mpi.js';
 import { Ranks, sleep, useRanks, waitUntil } from './ranks.js';
 
 /** The variables for the size and the rank that Open MPI, MPICH with its kin, and srun set. */
@@ -68,6 +68,7 @@ export class Launch {
     const together = waitUntil(() => mpi.hasLeast(), failure ? SECONDS.failing : Infinity);
     if (failure && !together) return this.abort(mpi, failure);
     if (firstFailed[0] === rank) failure?.report();
+    for (let queue = 1; queue < QUEUES && firstFailed[0] === size; queue++) mpi.settle(queue, 1);
     mpi.finalize();
   }
 }

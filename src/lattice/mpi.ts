@@ -1,6 +1,6 @@
 /**
  * The system's MPI. Its types and constants differ between implementations, so a few calls with plain arguments are
- * compiled by its own `mpicc`. Messages between two ranks arrive in the order sent, and all are finished by `settle`.
+ * compiled by its own `mpicc`. Messages between two ranks arrive in the order sent. Each belongs to a queue, which `settle` finishes.
  */
 import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
@@ -10,13 +10,16 @@ import type { Toolchain } from '../kernel/compiler.js';
 import { withLibrary } from '../kernel/library-cache.js';
 import { remembered } from '../kernel/precompiled.js';
 
+/** Queue 0 is for general use, and the others are for the two outboxes of halos. */
+export const QUEUES = 3;
+
 export interface Mpi {
   /** Fills in the rank, the number of ranks, and the number on this node. */
   start(facts: Int32Array): void;
-  send(data: ArrayBufferView, offset: number, bytes: number, peer: number): void;
-  receive(data: ArrayBufferView, offset: number, bytes: number, peer: number): void;
-  /** Nonzero once all messages have gone and come. */
-  settle(waits: number): number;
+  send(data: ArrayBufferView, offset: number, bytes: number, peer: number, queue: number): void;
+  receive(data: ArrayBufferView, offset: number, bytes: number, peer: number, queue: number): void;
+  /** Nonzero once all its messages have gone and come. */
+  settle(queue: number, waits: number): number;
   reduce(values: Float64Array, count: number, takesLargest: number): void;
   startSum(values: Float64Array, count: number): void;
   finishSum(): void;
@@ -39,18 +42,19 @@ const CALLS: Record<keyof Mpi, [string, string]> = {
     MPI_Comm_split_type(WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node); MPI_Comm_size(node, facts + 2);`,
   ],
   send: [
-    'void send(void *data, size_t offset, int bytes, int peer)',
-    'MPI_Isend((char *)data + offset, bytes, MPI_BYTE, peer, 0, WORLD, next());',
+    'void send(void *data, size_t offset, int bytes, int peer, int q)',
+    'MPI_Isend((char *)data + offset, bytes, MPI_BYTE, peer, 0, WORLD, next(q));',
   ],
   receive: [
-    'void receive(void *data, size_t offset, int bytes, int peer)',
-    'MPI_Irecv((char *)data + offset, bytes, MPI_BYTE, peer, 0, WORLD, next());',
+    'void receive(void *data, size_t offset, int bytes, int peer, int q)',
+    'MPI_Irecv((char *)data + offset, bytes, MPI_BYTE, peer, 0, WORLD, next(q));',
   ],
   settle: [
-    'int settle(int waits)',
+    'int settle(int q, int waits)',
     `int done = 1;
-    if (waits) MPI_Waitall(used, pending, MPI_STATUSES_IGNORE); else MPI_Testall(used, pending, &done, MPI_STATUSES_IGNORE);
-    if (done) used = 0;
+    if (waits) MPI_Waitall(used[q], pending[q], MPI_STATUSES_IGNORE);
+    else MPI_Testall(used[q], pending[q], &done, MPI_STATUSES_IGNORE);
+    if (done) used[q] = 0;
     return done;`,
   ],
   reduce: [
@@ -67,7 +71,7 @@ const CALLS: Record<keyof Mpi, [string, string]> = {
     'MPI_Iallreduce(MPI_IN_PLACE, value, 1, MPI_INT, MPI_MIN, ending, &least);',
   ],
   hasLeast: ['int hasLeast(void)', 'int done; MPI_Test(&least, &done, MPI_STATUS_IGNORE); return done;'],
-  notify: ['void notify(int peer)', 'MPI_Isend(0, 0, MPI_BYTE, peer, 0, ending, next());'],
+  notify: ['void notify(int peer)', 'MPI_Isend(0, 0, MPI_BYTE, peer, 0, ending, next(0));'],
   isNotified: [
     'int isNotified(void)',
     'int found; MPI_Iprobe(MPI_ANY_SOURCE, 0, ending, &found, MPI_STATUS_IGNORE); return found;',
@@ -82,11 +86,11 @@ const SOURCE = `#include <mpi.h>
 #include <stdlib.h>
 #define WORLD MPI_COMM_WORLD
 static MPI_Comm ending;
-static MPI_Request summing, least, *pending;
-static int used, room;
-static MPI_Request *next(void) {
-  if (used == room) pending = realloc(pending, (room = 2 * room + 64) * sizeof *pending);
-  return pending + used++;
+static MPI_Request summing, least, *pending[${QUEUES}];
+static int used[${QUEUES}], room[${QUEUES}];
+static MPI_Request *next(int q) {
+  if (used[q] == room[q]) pending[q] = realloc(pending[q], (room[q] = 2 * room[q] + 64) * sizeof(MPI_Request));
+  return pending[q] + used[q]++;
 }
 ${Object.values(CALLS)
   .map(([declaration, body]) => `${declaration.replace(' ', ' quarkgrid_')} {\n${body}\n}`)

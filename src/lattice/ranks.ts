@@ -39,6 +39,7 @@ export class Ranks {
   readonly cores: number;
   /** The user's choice of ranks along each axis. */
   grid: readonly number[] | undefined;
+  private outbox = 1;
 
   constructor(
     private readonly mpi?: Mpi,
@@ -83,22 +84,39 @@ export class Ranks {
   }
 
   /** Entries `from` to `to` of an array, which must be left alone until `settle`. */
-  post(way: 'send' | 'receive', peer: number, data: Float32Array | Float64Array, from = 0, to = data.length): void {
+  post(
+    way: 'send' | 'receive',
+    peer: number,
+    data: Float32Array | Float64Array,
+    from = 0,
+    to = data.length,
+    queue = 0,
+  ): void {
     const bytes = (to - from) * data.BYTES_PER_ELEMENT;
     if (bytes === 0) return;
-    this.mpi?.[way](data, from * data.BYTES_PER_ELEMENT, bytes, peer);
+    this.mpi?.[way](data, from * data.BYTES_PER_ELEMENT, bytes, peer, queue);
     if (way === 'receive') return;
     this.traffic.messages++;
     this.traffic.bytes += bytes;
   }
 
-  settle(): void {
-    this.mpi?.settle(1);
+  settle(queue = 0): void {
+    this.mpi?.settle(queue, 1);
+  }
+
+  /**
+   * The queue, 1 or 2, whose earlier messages have gone, so that their memory is free. With two in turn, a rank
+   * need not wait for its neighbours to take what it has just sent.
+   */
+  nextOutbox(): number {
+    this.outbox = 3 - this.outbox;
+    this.settle(this.outbox);
+    return this.outbox;
   }
 
   private carry(way: 'send' | 'receive', peer: number, data: ArrayBufferView): void {
-    this.mpi?.[way](data, 0, data.byteLength, peer);
-    waitUntil(() => this.mpi?.settle(0));
+    this.mpi?.[way](data, 0, data.byteLength, peer, 0);
+    waitUntil(() => this.mpi?.settle(0, 0));
   }
 
   /** Plain data of any kind. */

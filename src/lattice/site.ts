@@ -14,7 +14,7 @@ import type { Flag, IntLike, Word } from '../kernel/values.js';
 import { Int } from '../kernel/values.js';
 import type { Field } from './field.js';
 import type { Reach, Zone } from './ghosts.js';
-import { cellsOfZone, ghostsOf, REACHES } from './ghosts.js';
+import { cellsOfZone, ghostsOf, perZone, REACHES } from './ghosts.js';
 import { arrived, haloOf } from './halo.js';
 import type { Layout, Region } from './layout.js';
 
@@ -156,9 +156,9 @@ export class Site {
   }
 }
 
-/** Gives a formula the site of any cell. */
-export function sitesOf(layout: Layout, heading = 1): Parameter<Layout, (cell: Int) => Site> {
-  const needs = layout.lattice.partition.isSplit ? new Needs(layout) : undefined;
+/** Gives a formula the site of any cell, or of any in the interior, where a single step meets no ghost. */
+export function sitesOf(layout: Layout, heading = 1, zone?: Zone): Parameter<Layout, (cell: Int) => Site> {
+  const needs = layout.lattice.partition.isSplit && zone !== 'interior' ? new Needs(layout) : undefined;
   const tables = bundle({ neighbours: ints, laneAddition: ints, numberInSlot: ints });
   const { laneAddition, numberInSlot } = layout;
   return viewed(
@@ -234,14 +234,16 @@ export function siteKernel<S extends Signature>(
   const run = kernel(name, layout, whole, (i, { siteOf, first, perPair, second, args }) =>
     formula(siteOf(first.add(i.div(2).mul(perPair)).add(i.mod(2).mul(second))), args),
   );
-  const listed = { siteOf: sitesOf(layout, heading), cells: ints, args: bundle(signature) };
-  const runListed = kernel(name, layout, listed, (i, { siteOf, cells, args }) =>
-    formula(siteOf(cells.plus(i).int()), args),
-  );
+  const zoned = perZone((zone) => {
+    const listed = { siteOf: sitesOf(layout, heading, zone), cells: ints, args: bundle(signature) };
+    return kernel(name, layout, listed, (i, { siteOf, cells, args }) => formula(siteOf(cells.plus(i).int()), args));
+  });
   const { partition } = layout.lattice;
   return (region, args, zone) => {
-    const cells = zone && cellsOfZone(layout, region, zone, backwards);
-    if (cells) return partition.sum(runListed(cells.length, { siteOf: layout, cells, args }));
+    if (zone) {
+      const cells = cellsOfZone(layout, region, zone, backwards);
+      return partition.sum(zoned[zone](cells.length, { siteOf: layout, cells, args }));
+    }
     const count = layout.cellCount(region);
     const inTurn = region === 'all' && count === 2 * layout.evenCells;
     const first = layout.firstCell(region) + (backwards ? count - 1 : 0);

@@ -25,7 +25,7 @@ interface Setting {
   readonly u: GaugeField;
   readonly precision: Precision;
   readonly job: Job;
-  /** The mean seconds of a call, after one to warm up. */
+  /** The mean seconds of a call, after as long again to warm up. */
   readonly time: (work: () => unknown) => Promise<number>;
 }
 
@@ -103,13 +103,16 @@ export async function bench(
   const { lattice = [8, 8, 8, 8], precision = 'double', seconds = 1 } = options;
   requireRoom('this benchmark', lattice, 5 * gaugeFieldBytesPerSite(lattice.length));
   const job = new Job(options, controls);
-  const time: Setting['time'] = async (work) => {
-    await work();
+  const repeat: Setting['time'] = async (work) => {
     const elapsed = stopwatch();
     let calls = 0;
-    for (; calls === 0 || ranks().any(elapsed() < seconds); calls++) await work();
+    // Asking the clock takes a reduction, so it is asked ever more seldom.
+    while (calls === 0 || ranks().any(elapsed() < seconds))
+      for (const until = Math.floor(1.1 * calls) + 1; calls < until; calls++) await work();
     return elapsed() / calls;
   };
+  // In the first second Node's own compiler takes its turns on the same cores.
+  const time: Setting['time'] = async (work) => (await repeat(work), repeat(work));
   const figures = await BENCHMARKS[name]({ u: hotStart(job.backend, lattice, Seed.of(0)), precision, job, time });
   return { ...job.madeBy, benchmark: name, lattice, precision, threads: job.backend.threads, ...figures };
 }

@@ -21,7 +21,6 @@ function whyForeign({ provenance, precision }: Configuration, chain: Chain, upda
   return precision === 'single' ? 'it has been rounded to single precision' : undefined;
 }
 
-export { isFolder };
 
 export class Ensemble {
   readonly runFile: string;

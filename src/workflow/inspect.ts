@@ -8,7 +8,7 @@ import type { Configuration } from '../io/read-configuration.js';
 import { readConfiguration } from '../io/read-configuration.js';
 import type { Precision } from '../kernel/form.js';
 import { polyakovLoop } from '../observables/polyakov.js';
-import { Ensemble, isFolder } from './ensemble.js';
+import { Ensemble } from './ensemble.js';
 import type { EnsembleReport } from './inspect-ensemble.js';
 import { inspectEnsemble } from './inspect-ensemble.js';
 import type { Controls, MadeBy } from './job.js';
@@ -16,6 +16,7 @@ import { Job } from './job.js';
 import type { OptionsOf } from './options.js';
 import { COMMAND_OPTIONS } from './options.js';
 import { checkOptions } from './parse-options.js';
+import { isFolder } from './root-files.js';
 
 export interface ConfigurationReport {
   readonly format: FormatName;

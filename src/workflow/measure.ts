@@ -8,7 +8,7 @@ import type { ReportProgress } from '../progress.js';
 import type { Chain } from './chain.js';
 import { firstSeaQuark } from './chain.js';
 import type { Member } from './ensemble.js';
-import { Ensemble, isFolder, membersOf } from './ensemble.js';
+import { Ensemble, membersOf } from './ensemble.js';
 import type { FermionParameters, Inverter, Setting } from './inverter.js';
 import { inverterOn, requireMass } from './inverter.js';
 import type { Controls, MadeBy } from './job.js';
@@ -22,6 +22,7 @@ import type { MeasurementOptions, OptionsOf } from './options.js';
 import { COMMAND_OPTIONS, FERMION_OPTIONS, MEASUREMENT_OPTIONS } from './options.js';
 import { checkOptions, kebabCase, layered } from './parse-options.js';
 import { listed } from './sea.js';
+import { isFolder } from './root-files.js';
 
 export type MeasureResult<Name extends ObservableName = ObservableName> = {
   [N in Name]: MadeBy &

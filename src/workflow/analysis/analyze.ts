@@ -6,7 +6,7 @@ import { InputError } from '../../errors.js';
 import { removeUnfinished, withDescriptor, writeAtomically } from '../../io/files.js';
 import type { Analysis, MeasurementAnalysis, Warning } from '../../statistics/analysis-result.js';
 import { VERSION } from '../../version.js';
-import { Ensemble, isFolder } from '../ensemble.js';
+import { Ensemble } from '../ensemble.js';
 import { requireFreeName } from '../free-name.js';
 import type { OptionsOf } from '../options.js';
 import { COMMAND_OPTIONS } from '../options.js';
@@ -23,6 +23,7 @@ import { pyerrorsOf } from './pyerrors.js';
 import type { LoadedReplica } from './replicas.js';
 import { loadReplicas } from './replicas.js';
 import { Settings } from './settings.js';
+import { isFolder } from '../root-files.js';
 
 export interface ReportResult extends Analysis {
   /** The path of the HTML file. */

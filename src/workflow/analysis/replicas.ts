@@ -10,10 +10,11 @@ import type { Replica, Warning } from '../../statistics/analysis-result.js';
 import { findTransient } from '../../statistics/thermalisation.js';
 import type { Chain } from '../chain.js';
 import { differences } from '../chain-record.js';
-import { Ensemble, isFolder } from '../ensemble.js';
+import { Ensemble } from '../ensemble.js';
 import { History } from '../history.js';
 import type { StoredSeries } from '../stored-series.js';
 import { storedSeries } from '../stored-series.js';
+import { isFolder } from '../root-files.js';
 
 export interface LoadedReplica {
   readonly description: Replica;
