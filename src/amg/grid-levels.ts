@@ -6,7 +6,6 @@ import { product, tabulate } from '../collections.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
 import { assemble } from './gallery/assembly.js';
 import type { Level, Parts } from './parts.js';
-import { pointsMarked } from './parts.js';
 import { partsFor } from './presets.js';
 
 export interface Grid {
@@ -98,12 +97,12 @@ export class GridLevels {
     }, new Int32Array(1));
   }
 
-  /** A level's points with an even sum of coordinates, and then the others. */
-  redBlack(level: Level): Int32Array {
-    const coarse = this.summed(level, (x) => x).map((total) => total % 2);
-    const [order, red] = [new Int32Array(coarse.length), pointsMarked({ coarse }, 0)];
-    order.set(red);
-    order.set(pointsMarked({ coarse }, 1), red.length);
+  /** A level's points, by their corner in the cells of two points a side. Bit μ of a corner is coordinate μ mod 2. */
+  byCorners(level: Level, corners: readonly number[]): Int32Array {
+    const cornerOf = this.summed(level, (x, axis) => (x % 2) << axis);
+    const order = new Int32Array(cornerOf.length);
+    let count = 0;
+    for (const corner of corners) cornerOf.forEach((own, point) => own === corner && (order[count++] = point));
     return order;
   }
 

@@ -4,101 +4,115 @@
  * A is real, and its sum around each plaquette lies in (−π, π]; continued across the cut, A_x is its own first row less
  * 2πQ/L_x. So the gauge function obeys a periodic Poisson equation, on which a V-cycle gains a factor of 16 at any size.
  * Brandt, "Multigrid methods in lattice field computations", section 4.2.
- * Tested: the result does not depend on the gauge that the field came in, and has the plaquettes that it came with.
+ * Tested: the result does not depend on the gauge that the field came in, and has the plaquettes that it came with;
+ * any grid of ranks gives the links of one rank, in as many cycles.
  */
-import { poissonOn } from '../amg/periodic-poisson.js';
+import { BoxGrid } from '../amg/box-grid.js';
+import { poissonCycle } from '../amg/periodic-poisson.js';
 import { memoize } from '../collections.js';
-import { zeroVector } from '../dense/arrays.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
 import type { FixedGauge, GaugeFixing } from '../gauge/gauge-fixing.js';
 import { GAUGE_FIXING_DEFAULTS, unfinishedFixing } from '../gauge/gauge-fixing.js';
 import type { Field } from '../lattice/field.js';
-import type { Geometry } from '../lattice/geometry.js';
 import type { Layout } from '../lattice/layout.js';
 import { fromNatural, toNatural } from '../lattice/transfer.js';
 
 const TURN = 2 * Math.PI;
 
+/** One array of the box for each direction. */
+type Angles = readonly Float64Array[];
+
 const principal = (angle: number): number => angle - TURN * Math.round(angle / TURN);
 
-/** In the order [site][μ], as are all angles here. */
-function anglesOf(u: GaugeField): Float64Array {
-  const parts = toNatural(u);
-  return new Float64Array(parts.length / 2).map((_, k) => Math.atan2(parts[2 * k + 1], parts[2 * k]));
+const gridOf = memoize(({ lattice }: Layout) => new BoxGrid(lattice.partition));
+const cycleFor = memoize((layout: Layout) => poissonCycle(layout.backend, gridOf(layout)));
+
+function anglesOf(u: GaugeField): Angles {
+  const [grid, parts] = [gridOf(u.layout), toNatural(u)];
+  const angles = [grid.zeros(), grid.zeros()];
+  let k = 0;
+  grid.forEach((i) => {
+    for (let mu = 0; mu < 2; mu++, k += 2) angles[mu][i] = Math.atan2(parts[k + 1], parts[k]);
+  });
+  return angles.map((along) => grid.fillRim(along));
 }
 
-function exponential(layout: Layout, angles: Float64Array): Field {
-  const parts = new Float64Array(2 * angles.length).map((_, k) => (k % 2 ? Math.sin : Math.cos)(angles[k >> 1]));
+function exponential(layout: Layout, angles: Angles): Field {
+  const parts = new Float64Array(2 * angles.length * layout.lattice.partition.box.volume);
+  let k = 0;
+  gridOf(layout).forEach((i) => {
+    for (const along of angles) {
+      parts[k++] = Math.cos(along[i]);
+      parts[k++] = Math.sin(along[i]);
+    }
+  });
   return fromNatural(layout, parts);
 }
 
-const poissonFor = memoize(({ backend, lattice }: Layout) => poissonOn(backend, lattice));
-
-/** A in the gauge where A_t is constant but on the cut, so that the plaquettes give A_x row by row. */
-function unwrapped(lattice: Geometry, given: Float64Array): { a: Float64Array; charge: number } {
-  const [[width], { volume }] = [lattice.extents, lattice];
-  const flux = new Float64Array(volume).map((_, x) =>
-    principal(
-      given[2 * x] + given[2 * lattice.step(x, 0, 1) + 1] - given[2 * lattice.step(x, 1, 1)] - given[2 * x + 1],
-    ),
-  );
-  const charge = Math.round(flux.reduce((total, angle) => total + angle) / TURN);
-  const [a, cut] = [new Float64Array(2 * volume), volume - width];
+/**
+ * A in the gauge where A_t is constant but on the cut, so that the plaquettes give A_x row by row, and the B with
+ * A = given + ∇B up to whole turns and the transition phases.
+ */
+function unwrapped(grid: BoxGrid, [alongX, alongT]: Angles): { a: Angles; b: Float64Array; charge: number } {
+  const [{ stride }, [width, height]] = [grid, grid.extents];
+  const flux = grid.columnSums((i) => principal(alongX[i] + alongT[i + 1] - alongX[i + stride] - alongT[i]));
+  const charge = Math.round(flux.totals.reduce((total, angle) => total + angle) / TURN);
   // The two loops through the origin are all that the plaquettes leave open.
-  a.set(given.subarray(0, 2 * width).map((angle, k) => (k % 2 ? 0 : angle)));
-  for (let x = 0; x < volume; x += width) a[2 * cut + 1] += given[2 * x + 1];
-  for (let x = 0; x < cut; x++) a[2 * (x + width)] = a[2 * x] - flux[x];
-  for (let x = cut; x < volume - 1; x++)
-    a[2 * x + 3] = a[2 * x + 1] + flux[x] - a[2 * x] + a[2 * (x - cut)] - (TURN * charge) / width;
+  const firstRow = grid.columnSums((i, t) => (t === 0 ? alongX[i] : 0)).totals;
+  const [columns, cut] = [grid.columnSums((i) => alongT[i]), new Float64Array(width)];
+  cut[0] = columns.totals[0];
+  for (let x = 1; x < width; x++) cut[x] = cut[x - 1] + flux.totals[x - 1] - (TURN * charge) / width;
+  const [a, b] = [[grid.zeros(), grid.zeros()], grid.zeros()];
+  grid.forEach((i, x, t) => {
+    a[0][i] = firstRow[x] - flux.below[i];
+    a[1][i] = t === height - 1 ? cut[x] : 0;
+  });
 
   // A gauge function that winds around the torus shifts A_μ by multiples of 2π/L_μ. The least mean makes A unique.
-  lattice.extents.forEach((extent, mu) => {
-    let mean = 0;
-    for (let x = 0; x < volume; x++) mean += a[2 * x + mu] / volume;
-    const shift = principal(mean * extent) / extent - mean;
-    for (let x = 0; x < volume; x++) a[2 * x + mu] += shift;
+  const shifts = grid.extents.map((extent, mu) => {
+    const mean = grid.sum((i) => a[mu][i]) / (width * height);
+    return principal(mean * extent) / extent - mean;
   });
-  return { a, charge };
-}
-
-/** The B with a = given + ∇B up to whole turns, along the first row and then up each column. */
-function gaugeFunction({ extents: [width], volume }: Geometry, given: Float64Array, a: Float64Array): Float64Array {
-  const b = new Float64Array(volume);
-  for (let x = 1; x < volume; x++) {
-    const k = x < width ? 2 * (x - 1) : 2 * (x - width) + 1;
-    b[x] = principal(b[k >> 1] + a[k] - given[k]);
-  }
-  return b;
+  grid.forEach((i, x, t) => {
+    for (let mu = 0; mu < 2; mu++) a[mu][i] += shifts[mu];
+    b[i] = principal(shifts[0] * x + shifts[1] * t - columns.below[i]);
+  });
+  return { a, b, charge };
 }
 
 /** Yields θ, the mean of (div A)², after each cycle, and returns the result. `u` stays as it is. */
 export function* cutTorusCycles(u: GaugeField, fixing: Omit<GaugeFixing, 'gauge'>): Generator<number, FixedGauge> {
   const { tolerance = GAUGE_FIXING_DEFAULTS.tolerance, maxSweeps = GAUGE_FIXING_DEFAULTS.maxSweeps } = fixing;
-  const [{ lattice }, { gradient, adjoint, hierarchy }, given] = [u.layout, poissonFor(u.layout), anglesOf(u)];
-  const [[width], { volume }] = [lattice.extents, lattice];
-  const { a, charge } = unwrapped(lattice, given);
-  const b = gaugeFunction(lattice, given, a);
-  const [divergence, step, links] = [volume, volume, 2 * volume].map((length) => zeroVector(length));
+  const [{ layout }, grid, given] = [u, gridOf(u.layout), anglesOf(u)];
+  const [{ stride }, [width, height], { volume }] = [grid, grid.extents, layout.lattice];
+  const { a, b, charge } = unwrapped(grid, given);
+  const [divergence, step, links] = [grid.zeros(), grid.zeros(), [grid.zeros(), grid.zeros()]];
   /** A only picks the turn of each link, so that θ is that of the links which are returned, whatever rounding did to A. */
   const measure = (): number => {
-    gradient(links, { re: b }, 1, { re: given });
-    for (let k = 0; k < a.length; k++) {
-      const x = (k >> 1) - (volume - width);
-      a[k] += principal(links.re[k] - (x >= 0 && k % 2 === 1 ? (TURN * charge * x) / width : 0) - a[k]);
-    }
-    return adjoint(divergence, { re: a }, -1) / volume;
+    grid.fillRim(b);
+    [1, stride].forEach((next, mu) => {
+      const [before, link, along] = [given[mu], links[mu], a[mu]];
+      grid.forEach((i, x, t) => {
+        const transition = mu === 1 && t === height - 1 ? (TURN * charge * x) / width : 0;
+        link[i] = before[i] + b[i + next] - b[i];
+        along[i] += step[i + next] - step[i];
+        along[i] += principal(link[i] - transition - along[i]);
+      });
+      grid.fillRim(along);
+    });
+    return grid.sum((i) => (divergence[i] = a[0][i] - a[0][i - 1] + a[1][i] - a[1][i - stride]) ** 2) / volume;
   };
 
   let [theta, sweeps] = [measure(), 0];
   while (!(theta <= tolerance)) {
     if (sweeps === maxSweeps) throw unfinishedFixing(theta, `${sweeps} cycles`, tolerance);
-    hierarchy.precondition(step, divergence);
-    gradient({ re: a }, step, 1, { re: a });
-    for (let x = 0; x < volume; x++) b[x] = principal(b[x] + step.re[x]);
+    cycleFor(layout)(step, divergence);
+    grid.fillRim(step);
+    grid.forEach((i) => (b[i] = principal(b[i] + step[i])));
     [theta, sweeps] = [measure(), sweeps + 1];
     yield theta;
   }
-  const functional = links.re.reduce((total, angle) => total + Math.cos(angle), 0) / (2 * volume);
-  const [fixed, transformation] = [links.re, b.map((angle) => -angle)].map((angles) => exponential(u.layout, angles));
-  return { u: fixed, transformation, functional, theta, sweeps };
+  const functional = grid.sum((i) => Math.cos(links[0][i]) + Math.cos(links[1][i])) / (2 * volume);
+  const transformation = exponential(layout, [b.map((angle) => -angle)]);
+  return { u: exponential(layout, links), transformation, functional, theta, sweeps };
 }

@@ -3,6 +3,7 @@ import { product } from '../collections.js';
 import { InputError } from '../errors.js';
 import type { ExactQuark } from '../hmc/determinant-metropolis.js';
 import { formatExtents } from '../lattice/geometry.js';
+import { ranks } from '../lattice/ranks.js';
 import type { Sea } from './sea.js';
 import { listed, termsOf } from './sea.js';
 
@@ -43,4 +44,13 @@ export function exactQuarksOf(sea: Partial<ExactSea>): ExactQuark[] {
     { flavours: light, mass, csw: 0, mu, boundary },
     { flavours: strange, mass: strangeMass, csw: 0, mu: 0, boundary },
   ].filter(({ flavours }) => flavours > 0);
+}
+
+/** For making the chain. Any number of ranks may measure what it has made. */
+export function requireOneRank(sea: Partial<ExactSea>): void {
+  const { size } = ranks();
+  if (size === 1 || exactQuarksOf(sea).length === 0) return;
+  throw new InputError(
+    `the metropolis update holds the sea quarks' dense inverse, which cannot be split over ${size} ranks; run one process for each --replica, without mpirun, or use --update hmc`,
+  );
 }

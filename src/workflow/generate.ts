@@ -21,6 +21,7 @@ import { HmcWatch, summarise } from './chain-summary.js';
 import { Ensemble } from './ensemble.js';
 import type { Plan } from './ensemble-writer.js';
 import { recordSettings, whileWriting } from './ensemble-writer.js';
+import { requireOneRank } from './exact-sea.js';
 import type { HistoryRow } from './history.js';
 import { History, HistoryWriter } from './history.js';
 import { hmcBytesPerSite } from './hmc-action.js';
@@ -117,6 +118,7 @@ export class Generator implements Plan {
     const options = given.beta === undefined ? layered(COMMAND_OPTIONS.generate, stored?.options ?? {}, given) : given;
     const { start, file } = await startOf(options, stored, job);
     const chain = chainOf({ lattice: file?.u.layout.lattice.extents ?? stored?.options.lattice, ...options, start });
+    if (chain.update === 'metropolis') requireOneRank(chain);
     const fields = (chain.group === 'u1' ? 5 : 1.2) * gaugeFieldBytesPerSite(chain.lattice.length);
     requireRoom(chain.update, chain.lattice, chain.update === 'hmc' ? hmcBytesPerSite(chain) : fields);
     for (const doubt of doubtsAbout(chain, options)) job.warn(doubt);
