@@ -75,9 +75,12 @@ const smallField = lazy(
       .files[0],
 );
 
-/** What grows with the volume: the peak on 16⁴ less that on 8⁴, which has a sixteenth of the fields. */
+/**
+ * What grows with the volume: the peak on 16⁴ less that on 8⁴, which has a sixteenth of the fields. On one thread, since
+ * with more a small lattice gives its action terms workers of their own.
+ */
 function fieldMegabytes(name: 'solve' | 'trajectory', count: number): number {
-  const peakOn = (field: string): number => JOBS[name](count, 2 / count, field).peakBytes;
+  const peakOn = (field: string): number => JOBS[name](count, 1, field).peakBytes;
   // Compiling takes memory too, so the kernels are made first.
   peakOn(smallField());
   return ((peakOn(FIELD) - peakOn(smallField())) * 16) / 15 / 1e6;
