@@ -24,6 +24,7 @@ import type { Apply } from '../krylov/space.js';
 import { addScaled, copy } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import { formatExtents } from '../lattice/geometry.js';
+import { ranks } from '../lattice/ranks.js';
 import { fromNatural, toNatural } from '../lattice/transfer.js';
 import type { Seed } from '../random/seed.js';
 import { operatorOf } from '../sparse/products.js';
@@ -43,6 +44,11 @@ export function requireBootstrapLattice(extents: readonly number[]): void {
   const cure = 'use --solver multigrid, or auto';
   if (extents.length !== 2)
     throw new InputError(`--solver bootstrap is for two dimensions, and this lattice has ${extents.length}; ${cure}`);
+  if (ranks().size > 1) {
+    throw new InputError(
+      `--solver bootstrap needs the whole lattice in one process, and ${ranks().size} ranks share it; ${cure}, or start without mpirun`,
+    );
+  }
   const factor = 2 ** Math.ceil(1 + Math.log2(product(extents) / LARGEST_LAST_LEVEL) / 2);
   if (2 ** halvings(extents) < factor) {
     throw new InputError(
