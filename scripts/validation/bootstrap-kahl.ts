@@ -135,7 +135,7 @@ const eigensolver = check('Kahl, multigrid eigensolver', () => {
 /** The mass at which A + 2 m₀ has the lowest eigenvalue 1 / N². */
 const safeMass = (u: GaugeField): number => (diagonalOf(laplacianOn(toNatural(u))).re[0] - 4) / 2;
 
-/** On most of our fields the bare cycle is slow or diverges here, as it does in the table at N = 128. */
+/** On most of our fields the bare cycle is slow or diverges here, as it does in the table at N = 128. V³ mends it. */
 const MISSED_FACTOR = 'table 5.24, bootstrap, physical, N 64';
 
 function wilsonFigures(label: string, [factor, count]: number[], runs: Convergence[], isGated: boolean): Verdict[] {
@@ -160,59 +160,20 @@ const wilson = [5, 1].map((beta) =>
       const a: AmgOptions = { method: 'wilson-laplacian-interpolation', restart: 64 };
       const b: AmgOptions = { method: 'wilson-bootstrap-full-lattice', maxLevels: 3, coarsestSize: 1, restart: 64 };
       const richardson: AmgOptions = { ...b, smoother: 'richardson', preSweeps: 4, postSweeps: 4 };
-      const add = (table: string, matrices: SparseMatrix[], options: AmgOptions, values: number[][], isGated = false) =>
-        verdicts.push(
-          ...wilsonFigures(
-            `table ${table}, N ${n}`,
-            values[k],
-            matrices.map((d) => convergenceOf(d, options)),
-            isGated,
-          ),
-        );
+      /** `printed` is ρ and the count at N = 32, then both at N = 64. */
+      const add = (table: string, matrices: SparseMatrix[], options: AmgOptions, printed: number[], isGated = false) => {
+        const runs = matrices.map((d) => convergenceOf(d, options));
+        verdicts.push(...wilsonFigures(`table ${table}, N ${n}`, printed.slice(2 * k), runs, isGated));
+      };
       if (beta === 5) {
-        add(
-          '5.18, Laplacian, safe',
-          safe,
-          a,
-          [
-            [0.33, 9],
-            [0.486, 14],
-          ],
-          true,
-        );
-        add(
-          '5.22, bootstrap, safe',
-          safe,
-          b,
-          [
-            [0.273, 9],
-            [0.376, 11],
-          ],
-          true,
-        );
-        add(
-          '5.24, bootstrap, physical',
-          physical,
-          b,
-          [
-            [0.324, 11],
-            [0.435, 13],
-          ],
-          true,
-        );
-        add('5.23, Richardson, physical', physical, richardson, [
-          [0.743, 13],
-          [NaN, 15],
-        ]);
+        add('5.18, Laplacian, safe', safe, a, [0.33, 9, 0.486, 14], true);
+        add('5.22, bootstrap, safe', safe, b, [0.273, 9, 0.376, 11], true);
+        add('5.24, bootstrap, physical', physical, b, [0.324, 11, 0.435, 13], true);
+        add('5.24, with a V³ set-up', physical, { ...b, setupCycles: 2 }, [0.324, 11, 0.435, 13]);
+        add('5.23, Richardson, physical', physical, richardson, [0.743, 13, NaN, 15]);
       } else {
-        add('5.18, Laplacian, safe', safe, a, [
-          [0.326, 13],
-          [0.504, 15],
-        ]);
-        add('5.24, bootstrap, physical', physical, b, [
-          [0.892, 14],
-          [NaN, 19],
-        ]);
+        add('5.18, Laplacian, safe', safe, a, [0.326, 13, 0.504, 15]);
+        add('5.24, bootstrap, physical', physical, b, [0.892, 14, NaN, 19]);
       }
     }
     return verdicts;
@@ -277,7 +238,16 @@ const reduction = check('Kahl, adaptive reduction', () => {
     const counts = links.map((own) => plainCgIterations(laplacianOn(own, lowest)));
     return figure(`table 4.2, λ ${lowest}: CG alone`, `published ${count}`, median(counts));
   });
-  return [...withPrototype, ...alone];
+  const relaxedLong = medians(
+    links.map((own) => convergenceOf(laplacianOn(own, 1e-6), { method: 'adaptive-reduction-amg', testSweeps: 10_000 })),
+  );
+  const asExact = 'table 4.2, λ 0.000001, 10000 sweeps';
+  return [
+    ...withPrototype,
+    figure(`${asExact}: ρ`, 'published 0.62 for the exact mode', relaxedLong.factor),
+    figure(`${asExact}: CG`, 'published 12 for the exact mode', relaxedLong.iterations),
+    ...alone,
+  ];
 });
 
 /** The rate of Gauss-Seidel on the F points of full coarsening, after 1500 sweeps. */

@@ -78,6 +78,8 @@ const all = (runs: readonly Run[], key: keyof Run): number[] => runs.map((run) =
 const most = (runs: readonly Run[], key: keyof Run): number => Math.max(...all(runs, key));
 const above = (runs: readonly Run[], factor: number): number => sum(runs.map((run) => Number(!(run.factor <= factor))));
 
+const atEta = (runs: readonly Run[], k: number): Run[] => runs.filter((_, i) => i % ETAS.length === k);
+
 function statements(runs: readonly Run[]): Verdict[] {
   return [
     figure('median ρ', 'published: seldom above 0.6', median(all(runs, 'factor')), [0, 0.6]),
@@ -86,6 +88,7 @@ function statements(runs: readonly Run[]): Verdict[] {
     figure('median iterations of GMRES(32)', 'prototype 6 to 12', median(all(runs, 'iterations')), [0, 14]),
     figure('most iterations', 'published: no restart', most(runs, 'iterations'), [0, 32]),
     figure('median error', 'published: within 10 residuals', median(all(runs, 'error')), [0, 1e-7]),
+    ...ETAS.map((eta, k) => figure(`  at η ${eta}`, '', median(all(atEta(runs, k), 'error')))),
     figure('operator complexity', 'published: at most 1.4', most(runs, 'complexity'), [0, 1.4]),
     figure('entries in a row', 'published: at most 18', most(runs, 'longestRow'), [0, 18]),
   ];
@@ -111,7 +114,7 @@ const small = check('Brannick and Kahl, N=64, with variants of the set-up', asyn
       superV.push(runOn(u, critical + 1e-6, { setupCycle: 'super-v' }));
     }
   }
-  const nearest = runs.filter((_, k) => k % ETAS.length === 2);
+  const nearest = atEta(runs, 2);
   return [
     figure('median ρ', 'prototype 0.06 to 0.38', median(all(runs, 'factor')), [0, 0.4]),
     figure('most iterations', 'prototype 11', most(runs, 'iterations'), [0, 15]),

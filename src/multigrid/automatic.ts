@@ -47,8 +47,15 @@ export interface ChosenSolver {
 export const DEFAULT_ITERATIONS = { multigrid: 1000, krylov: 20000 };
 /** Below this, the calls and the compilation of multigrid cost more than it can save. */
 export const MULTIGRID_MIN_SITES = 4096;
-/** What multigrid costs, in iterations of BiCGStab: each test vector in each round of the set-up, and a solve to 1e-10. */
-const COST = { vectorAndRound: 7, solve: 70 };
+/**
+ * What multigrid costs, in iterations of BiCGStab: each test vector in each round of the set-up, and a solve to 1e-10.
+ * In two dimensions the fine operator is cheap beside the coarse ones, as `npm run bench -- bootstrap` shows. It also shows
+ * about how many BiCGStab needs at the `critical` mass, so a break-even beyond that needs no trial.
+ */
+const COSTS = {
+  2: { vectorAndRound: 200, solve: 700, critical: 2500 },
+  4: { vectorAndRound: 7, solve: 70, critical: Infinity },
+};
 /** Some five times what a sound hierarchy needs. */
 const STAGNATING_ITERATIONS = 100;
 /** Multigrid that does not even halve the residual in a restart, twice running, has lost its use. */
@@ -87,8 +94,9 @@ function plan(problem: Problem): Stage[] {
     return name === 'cg' ? [cg] : [{ name, title, iterations: 2000 }, cg];
 
   const [{ testVectors, setupRounds }] = settings.levels;
-  const setUp = COST.vectorAndRound * testVectors * (setupRounds + 1);
-  const breakEven = (setUp / columns + (COST.solve * Math.log10(tolerance)) / -10) / cost;
+  const costs = COSTS[d.layout.lattice.dimension as 2 | 4];
+  const setUp = costs.vectorAndRound * testVectors * (setupRounds + 1);
+  const breakEven = (setUp / columns + (costs.solve * Math.log10(tolerance)) / -10) / cost;
   const stronger = {
     ...settings,
     levels: settings.levels.map((level) => ({ ...level, smootherCycles: 2 * level.smootherCycles })),
@@ -104,7 +112,7 @@ function plan(problem: Problem): Stage[] {
     },
     cg,
   ];
-  return passesTrial(problem, stages[0], breakEven) ? stages : stages.slice(1);
+  return breakEven > costs.critical || passesTrial(problem, stages[0], breakEven) ? stages : stages.slice(1);
 }
 
 export function chooseSolver(problem: Problem, asked: SolverName | 'auto'): ChosenSolver {

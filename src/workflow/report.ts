@@ -24,6 +24,8 @@ export function requireReportPath(path: string): void {
     throw new InputError(`${path} is in the way of the report, and is not one that quarkgrid wrote; move or rename it`);
 }
 
+const JOINED_BY_PLUS = ['coarsest', 'dilution', 'operators', 'skip'];
+
 /** A list is written a/b, and a list of vectors 1,0/0,1. */
 function typed(value: unknown, separator = '/'): string {
   return Array.isArray(value) ? value.map((item) => typed(item, ',')).join(separator) : String(value);
@@ -34,7 +36,7 @@ function flagsOf(options: [string, unknown][]): string[][] {
     .filter(([, value]) => value !== undefined && value !== null && value !== false)
     .map(([key, value]) => [
       `--${kebabCase(key)}`,
-      ...(value === true ? [] : [typed(value, key === 'coarsest' ? '+' : '/')]),
+      ...(value === true ? [] : [typed(value, JOINED_BY_PLUS.includes(key) ? '+' : '/')]),
     ]);
 }
 

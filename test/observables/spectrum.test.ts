@@ -63,6 +63,6 @@ it('the report gives the mean critical mass, and plots the modes', async () => {
     12,
   );
   expect(readFileSync(result.report, 'utf8')).toMatch(
-    /Eigenvalues of D at its left edge.*Im λ.*Low modes of the gauge Laplacian/s,
+    /Eigenvalues of D at its left edge.*Im λ.*Low modes of the gauge Laplacian.*hermitian\+dirac\+laplacian/s,
   );
 });
