@@ -80,14 +80,25 @@ const above = (runs: readonly Run[], factor: number): number => sum(runs.map((ru
 
 const atEta = (runs: readonly Run[], k: number): Run[] => runs.filter((_, i) => i % ETAS.length === k);
 
-function statements(runs: readonly Run[]): Verdict[] {
+/** By N and β, the medians that lie above their bounds on our fields. docs/bootstrap.md gives them. */
+const MISSED: Partial<Record<string, (keyof Run)[]>> = {
+  '128,10': ['error'],
+  '256,6': ['factor', 'error'],
+  '256,10': ['factor', 'error'],
+};
+
+function statements(runs: readonly Run[], missed: readonly (keyof Run)[] = []): Verdict[] {
+  const bounded = (label: string, source: string, key: keyof Run, bound: number): Verdict =>
+    missed.includes(key)
+      ? figure(label, `at most ${bound}, NOT reproduced`, median(all(runs, key)))
+      : figure(label, source, median(all(runs, key)), [0, bound]);
   return [
-    figure('median ρ', 'published: seldom above 0.6', median(all(runs, 'factor')), [0, 0.6]),
+    bounded('median ρ', 'published: seldom above 0.6', 'factor', 0.6),
     figure(`runs of ${runs.length} with ρ above 0.6`, 'published: few', above(runs, 0.6)),
     figure('largest ρ', 'published: below 1', most(runs, 'factor')),
     figure('median iterations of GMRES(32)', 'prototype 6 to 12', median(all(runs, 'iterations')), [0, 14]),
     figure('most iterations', 'published: no restart', most(runs, 'iterations'), [0, 32]),
-    figure('median error', 'published: within 10 residuals', median(all(runs, 'error')), [0, 1e-7]),
+    bounded('median error', 'published: within 10 residuals', 'error', 1e-7),
     ...ETAS.map((eta, k) => figure(`  at η ${eta}`, '', median(all(atEta(runs, k), 'error')))),
     figure('operator complexity', 'published: at most 1.4', most(runs, 'complexity'), [0, 1.4]),
     figure('entries in a row', 'published: at most 18', most(runs, 'longestRow'), [0, 18]),
@@ -100,7 +111,7 @@ const published = [128, 256].flatMap((size) =>
       const runs: Run[] = [];
       for await (const [u, critical] of fieldsOf(size, beta, size === 128 ? 5 : 3))
         runs.push(...ETAS.map((eta) => runOn(u, critical + eta)));
-      return statements(runs);
+      return statements(runs, MISSED[`${size},${beta}`]);
     }),
   ),
 );

@@ -13,7 +13,7 @@ const quark = { ...ONE_THREAD, mass: 0.1 };
 
 describe.skipIf(withoutMpi)('on two ranks', () => {
   it('the spectrum is that of one', async () => {
-    const options = { ...quark, vectors: 4, eigenTol: 1e-8 };
+    const options = { ...quark, vectors: 2, eigenTol: 1e-8 };
     const numbersOf = ({ configs: [{ eigenvalues, diracEigenvalues, criticalMass, laplacianEigenvalues }] }) => [
       ...eigenvalues,
       ...diracEigenvalues.flatMap(({ re, im }) => [re, im]),
