@@ -57,7 +57,8 @@ export const BOOTSTRAP_BENCHMARKS: Record<string, () => unknown> = {
       const { path, criticalMass } = kept(`field-${size}`, () => fieldOf(size));
       return DISTANCES.map((distance) => {
         const results = SOLVERS.map((solver) =>
- kept(`${solver}-${size}-${distance}`, () => timed(path, criticalMass + distance, solver)));
+          kept(`${solver}-${size}-${distance}`, () => timed(path, criticalMass + distance, solver)),
+        );
         console.log(
           `| ${size} | ${distance} | ${results.map((result, k) => cellOf(result, SOLVERS[k])).join(' | ')} |`,
         );

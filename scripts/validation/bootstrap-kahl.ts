@@ -161,7 +161,13 @@ const wilson = [5, 1].map((beta) =>
       const b: AmgOptions = { method: 'wilson-bootstrap-full-lattice', maxLevels: 3, coarsestSize: 1, restart: 64 };
       const richardson: AmgOptions = { ...b, smoother: 'richardson', preSweeps: 4, postSweeps: 4 };
       /** `printed` is ρ and the count at N = 32, then both at N = 64. */
-      const add = (table: string, matrices: SparseMatrix[], options: AmgOptions, printed: number[], isGated = false) => {
+      const add = (
+        table: string,
+        matrices: SparseMatrix[],
+        options: AmgOptions,
+        printed: number[],
+        isGated = false,
+      ) => {
         const runs = matrices.map((d) => convergenceOf(d, options));
         verdicts.push(...wilsonFigures(`table ${table}, N ${n}`, printed.slice(2 * k), runs, isGated));
       };

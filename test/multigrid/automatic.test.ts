@@ -66,12 +66,16 @@ it.each([[[8, 8, 4, 12]], [[10, 6]], [[64, 64]], ...ifThorough([[6, 6, 6, 6]], [
 describe('auto', () => {
   const u = fieldOf([64, 64], 'thermalised');
 
-  it('takes a Krylov method for heavy quarks or few columns, and else multigrid, without a word', () => {
+  it('takes a Krylov method for heavy quarks and multigrid past the critical mass, without a word', () => {
     expect(solveOn(u, { mass: 1 })).toMatchObject({ name: 'bicgstab', warnings: [] });
     expect(solveOn(u, { mass: 1, mu: 0.1 })).toMatchObject({ name: 'cg', warnings: [] });
     expect(solveOn(u, { mass: -0.08 })).toMatchObject({ name: 'bicgstab', warnings: [] });
-    expect(solveOn(u, { mass: -0.12 }, { columns: 2 })).toMatchObject({ name: 'bicgstab', warnings: [] });
     expect(solveOn(u, { mass: -0.12 })).toMatchObject({ name: 'multigrid', warnings: [] });
+  });
+
+  it('starts a single propagator in two dimensions with BiCGStab, and changes only once that fails', () => {
+    const { status, warnings } = solveOn(u, { mass: -0.12 }, { columns: 2 });
+    expect([status, warnings]).toEqual(['converged', [expect.stringMatching(/^BiCGStab .* changes to multigrid$/)]]);
   });
 
   it('goes on from stagnating multigrid to a longer set-up, and says so', () => {

@@ -109,7 +109,7 @@ export async function laplacianEigenvalues(
   const stopping = { tolerance: solveTolerance(tolerance), maxIterations: DEFAULT_ITERATIONS.krylov };
   const inverse = { space, apply: fromZero(d, solver({ space, apply }, hermitianCg, stopping), requireConverged) };
   const noise = (out: Field, number: number): void =>
-    void scaleComponents(out, fillNoise(out, 'gaussian', inverter.seed.for('laplacian', number)), firstSpin);
+    scaleComponents(out, fillNoise(out, 'gaussian', inverter.seed.for('laplacian', number)), firstSpin);
   const search = { count: Math.min(count, space.dimension), tolerance, block: BLOCK, fillNoise: noise };
   return (await lowModes(inverse, search, progress)).values.map((value) => 2 * (value - LAPLACIAN_MASS));
 }
