@@ -150,9 +150,9 @@ function wilsonFigures(label: string, [factor, count]: number[], runs: Convergen
   ];
 }
 
-const wilson = [5, 1].map((beta) =>
-  check(`Kahl, Wilson operator, β ${beta}`, async () => {
+const wilson = check('Kahl, Wilson operator', async () => {
     const verdicts: Verdict[] = [];
+    for (const beta of [5, 1]) {
     for (const [k, n] of [32, 64].entries()) {
       const fields = SEEDS.map((seed) => fieldOf(n, beta, seed));
       const [safe, physical] = [fields.map((u) => wilsonOn(u, safeMass(u))), [] as SparseMatrix[]];
@@ -178,13 +178,13 @@ const wilson = [5, 1].map((beta) =>
         add('5.24, with a V³ set-up', physical, { ...b, setupCycles: 2 }, [0.324, 11, 0.435, 13]);
         add('5.23, Richardson, physical', physical, richardson, [0.743, 13, NaN, 15]);
       } else {
-        add('5.18, Laplacian, safe', safe, a, [0.326, 13, 0.504, 15]);
-        add('5.24, bootstrap, physical', physical, b, [0.892, 14, NaN, 19]);
+        add('5.18, β 1, Laplacian, safe', safe, a, [0.326, 13, 0.504, 15]);
+        add('5.24, β 1, bootstrap, physical', physical, b, [0.892, 14, NaN, 19]);
       }
     }
+    }
     return verdicts;
-  }),
-);
+  });
 
 /** CG with no preconditioner, on the odd-even reduced matrix. */
 function plainCgIterations(matrix: SparseMatrix): number {
@@ -300,4 +300,4 @@ const compatible = check('Kahl, compatible relaxation', () => [
   ),
 ]);
 
-export const kahlChecks = [leastSquares, setUpCycles, eigensolver, ...wilson, reduction, compatible];
+export const kahlChecks = [leastSquares, setUpCycles, eigensolver, wilson, reduction, compatible];
