@@ -151,8 +151,8 @@ function wilsonFigures(label: string, [factor, count]: number[], runs: Convergen
 }
 
 const wilson = check('Kahl, Wilson operator', async () => {
-    const verdicts: Verdict[] = [];
-    for (const beta of [5, 1]) {
+  const verdicts: Verdict[] = [];
+  for (const beta of [5, 1]) {
     for (const [k, n] of [32, 64].entries()) {
       const fields = SEEDS.map((seed) => fieldOf(n, beta, seed));
       const [safe, physical] = [fields.map((u) => wilsonOn(u, safeMass(u))), [] as SparseMatrix[]];
@@ -182,9 +182,9 @@ const wilson = check('Kahl, Wilson operator', async () => {
         add('5.24, β 1, bootstrap, physical', physical, b, [0.892, 14, NaN, 19]);
       }
     }
-    }
-    return verdicts;
-  });
+  }
+  return verdicts;
+});
 
 /** CG with no preconditioner, on the odd-even reduced matrix. */
 function plainCgIterations(matrix: SparseMatrix): number {
