@@ -3,9 +3,10 @@
  * Since 1 ± γ_μ = [1; ±s_μ†] [1, ±s_μ] has half rank, only half a spinor is multiplied by the link. H† flips the signs.
  * So a rank sends its neighbours half spinors, already multiplied by its own link for their backward hops.
  */
-import { memoize } from '../collections.js';
+import { memoize, tabulate } from '../collections.js';
 import { groupOf } from '../gauge/gauge-field.js';
 import type { RealArray } from '../kernel/backend.js';
+import { Cx } from '../kernel/complex.js';
 import { variable, when } from '../kernel/control.js';
 import { kernel } from '../kernel/kernel.js';
 import { Matrix } from '../kernel/matrix.js';
@@ -57,10 +58,10 @@ function halfSpinor(y: Site, direction: number, { u, psi, adjoint }: Hop, upcomi
         .mul(projected);
 }
 
-/** `total` plus one of the 2d terms of (Hψ)(x). */
-function addHop(total: Spinor, x: Site, direction: number, hop: Hop): Spinor {
+/** One of the 2d terms of (Hψ)(x), without its factor ∓½. It has the shape of `like`. */
+function hopTerm(like: Spinor, x: Site, direction: number, hop: Hop): Spinor {
   const { u, adjoint, sameLane = false, halo, column = 0 } = hop;
-  const [s, zero] = [signedBlock(x.dimension, direction, adjoint), zeroHalf(total)];
+  const [s, zero] = [signedBlock(x.dimension, direction, adjoint), zeroHalf(like)];
   const neighbour = sameLane ? x.neighbour(direction).inStoredOrder() : x.neighbour(direction);
   const given = neighbour.evaluateOr(
     (y) => halfSpinor(y, direction, hop, () => x.next().neighbour(direction)),
@@ -69,23 +70,31 @@ function addHop(total: Spinor, x: Site, direction: number, hop: Hop): Spinor {
   );
   const transported = direction % 2 === 0 ? u.link(x, direction >> 1, x.next()).mul(given) : given;
   const half = transported.transpose();
-  return total.addScaled(u.factor(x, direction), Matrix.stack([half, s.adjoint().mul(half)]));
+  return Matrix.stack([half, s.adjoint().mul(half)]);
 }
 
 /** `start` plus those terms of (Hψ)(x) whose direction is `included` when the kernel runs. */
 export function addSomeHops(start: Spinor, x: Site, hop: Hop, included: (direction: number) => Flag): Spinor {
   const total = variable(start);
   for (let direction = 0; direction < 2 * x.dimension; direction++) {
-    when(included(direction), () => total.update((sofar) => addHop(sofar, x, direction, hop)));
+    when(included(direction), () => {
+      const term = hopTerm(start, x, direction, hop);
+      total.update((sofar) => sofar.addScaled(hop.u.factor(x, direction), term));
+    });
   }
   return total.get();
 }
 
-/** `start` plus (Hψ)(x). */
+/** `start` plus (Hψ)(x). The terms are added last, colour by colour: a running sum would not fit in the registers beside them. */
 export function addHops(start: Spinor, x: Site, hop: Hop): Spinor {
-  let total = start;
-  for (let direction = 0; direction < 2 * x.dimension; direction++) total = addHop(total, x, direction, hop);
-  return total;
+  const terms = tabulate(2 * x.dimension, (direction) => hopTerm(start, x, direction, hop));
+  const signs = terms.map((_, direction) => hop.u.factor(x, direction).mul(-2));
+  const sumAt = (spin: number, colour: number): Cx =>
+    terms.reduce((total, term, k) => total.add(term.at(spin, colour).scale(signs[k])), Cx.zero);
+  return start
+    .transpose()
+    .map((entry, colour, spin) => entry.add(sumAt(spin, colour).scale(-0.5)))
+    .transpose();
 }
 
 const haloKernel = memoize((layout: Layout, storage: LinkStorage, adjoint: boolean) => {
@@ -137,7 +146,7 @@ const hoppingKernel = memoize((layout: Layout, storage: LinkStorage, adjoint: bo
     halo: haloOn(layout),
   };
   return siteKernel('hopping', layout, signature, (x, { out, u, psi, halo }) =>
-    out.set(x, addHops(zeroSpinor(layout), x, { u, psi: (y) => psi.at(y), adjoint, halo })),
+    out.set(x, addHops(zeroSpinor(layout), x, { u, psi: (y) => psi.at(y), adjoint, halo }), 0, x.next()),
   );
 });
 

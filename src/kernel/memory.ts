@@ -66,8 +66,11 @@ export class Pointer {
     return shape.withParts(parts);
   }
 
-  store<T>(value: Composite<T>): void {
-    value.parts().forEach((part, k) => this.plusVectors(k).write(part, 'contiguous'));
+  store<T>(value: Composite<T>, upcoming?: Pointer): void {
+    value.parts().forEach((part, k) => {
+      this.plusVectors(k).write(part, 'contiguous');
+      upcoming?.plusVectors(k).prefetch();
+    });
   }
 
   /** One element, in every lane. */

@@ -199,9 +199,9 @@ export class FieldView<T extends Composite<T>> {
     );
   }
 
-  /** `x` must be the kernel's own site, not a neighbour. */
-  set(x: Site, value: T, k: IntLike = 0): void {
-    this.address(x, k).store(value);
+  /** `x` must be the kernel's own site, not a neighbour. The place on the `upcoming` sites is fetched into the cache. */
+  set(x: Site, value: T, k: IntLike = 0, upcoming?: Site): void {
+    this.address(x, k).store(value, upcoming && this.address(upcoming, k));
   }
 }
 
