@@ -10,6 +10,7 @@ import { RANK_BENCHMARKS } from './benchmarks/ranks.js';
 import type { Figures } from './benchmarks/rounds.js';
 import { figuresOf, flags, positionals, quarkgrid, report } from './benchmarks/rounds.js';
 import { SOLVER_BENCHMARKS } from './benchmarks/solvers.js';
+import { START_UP_BENCHMARKS } from './benchmarks/start-up.js';
 import { TRACE_BENCHMARKS } from './benchmarks/traces.js';
 
 const BENCHMARKS: Record<string, () => unknown> = {
@@ -43,6 +44,7 @@ const BENCHMARKS: Record<string, () => unknown> = {
   ...ANALYSIS_BENCHMARKS,
   ...LEAST_SQUARES_BENCHMARKS,
   ...AMG_BENCHMARKS,
+  ...START_UP_BENCHMARKS,
 };
 
 const unknown = positionals.find((name) => !(name in BENCHMARKS));
