@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=run-file.schema.json
-# Two light clover flavours and a strange one with the Iwasaki action, with the terms spelt out. Without its list,
-# "flavours: 2+1" with "strange-kappa" and "hasenbusch" would give the same physics.
+# Two light clover flavours and a strange one with the Iwasaki action, with the terms spelt out.
+# Without that list, "flavours: 2+1" with "strange-kappa" and "hasenbusch" would give the same physics.
 
 lattice: 4x4x4x8
 action: iwasaki

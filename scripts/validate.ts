@@ -12,6 +12,7 @@ import { gaugeObservableChecks } from './validation/gauge-observables.js';
 import { hadronChecks } from './validation/hadrons.js';
 import { leastSquaresChecks } from './validation/least-squares.js';
 import { plaquetteChecks } from './validation/plaquettes.js';
+import { portabilityChecks } from './validation/portability.js';
 import { referenceChecks } from './validation/reference-values.js';
 import { thoroughCheck } from './validation/thorough.js';
 import { traceChecks } from './validation/traces.js';
@@ -28,6 +29,7 @@ const CHECKS = [
   ...amgChecks,
   ...kahlChecks,
   ...brannickKahlChecks,
+  ...portabilityChecks,
   thoroughCheck,
 ];
 

@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 /** `quarkgrid/amg`: algebraic multigrid for sparse systems. docs/amg.md is its manual. */
 export { givenCoarsening } from './amg/coarsening.js';
 export type { LowMode } from './amg/eigensolver.js';

@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 /** The library: each function is the command of its name, with the flags as camelCase options and the JSON as result. */
 export { InputError, RunError } from './errors.js';
 export type { Analysis } from './statistics/analysis-result.js';

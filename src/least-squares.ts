@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 /** `quarkgrid/least-squares`: docs/least-squares.md is its manual. */
 export type { DenseMatrix, Vector } from './dense/arrays.js';
 export { InputError, RunError } from './errors.js';

@@ -8,14 +8,14 @@ import type { CommandName, OptionTable } from '../workflow/options.js';
 import { COMMAND_OPTIONS } from '../workflow/options.js';
 import { kebabCase, layered, parseOptions, suggestion } from '../workflow/parse-options.js';
 import { readOwnOptions, readRunFile } from '../workflow/run-file.js';
-import type { Command } from './commands.js';
 import { COMMANDS } from './commands.js';
 import { isFolder } from '../workflow/root-files.js';
 
 export interface Invocation {
-  readonly command: Command;
+  readonly name: CommandName;
   readonly operands: string[];
-  readonly options: object;
+  readonly flags: object;
+  readonly runFile: string | undefined;
   readonly json: boolean;
 }
 
@@ -108,18 +108,21 @@ export async function parseCommandLine(args: string[]): Promise<Invocation | und
   }
   // `run` reads its file itself, since flags win over the entries of its `measure` list too.
   const runFile = (name === 'generate' ? operands.at(0) : undefined) ?? (parsed['run-file'] as string | undefined);
-  if (runFile !== undefined && (name === 'lsq' || name === 'amg')) {
-    const options = layered(table, readOwnOptions<OptionTable>(runFile, table), flags);
-    return { command, operands, options, json: parsed.json === true };
-  }
+  return { name, operands, flags, runFile, json: parsed.json === true };
+}
+
+/** The flags, laid over the run file if there is one. */
+export function optionsOf({ name, flags, runFile }: Invocation): object {
+  const table = COMMAND_OPTIONS[name];
+  if (runFile !== undefined && (name === 'lsq' || name === 'amg'))
+    return layered(table, readOwnOptions<OptionTable>(runFile, table), flags);
   const path = runFile !== undefined && isFolder(runFile) ? new Ensemble(runFile).runFile : runFile;
   const fromFile = path === undefined ? {} : readRunFile(path).options;
   // A run file's `out` is its ensemble, and no name for a report.
   const own = Object.entries(fromFile).filter(([key]) => key !== 'out' || name !== 'report');
-  const options = layered(
+  return layered(
     table,
     name === 'tune' ? layered(COMMAND_OPTIONS.solve, fromFile) : Object.fromEntries(own),
     flags,
   );
-  return { command, operands, options, json: parsed.json === true };
 }

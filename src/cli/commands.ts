@@ -40,6 +40,12 @@ function shown<T extends object>(result: T, print: (result: T) => string): Outpu
 }
 
 export const COMMANDS: Record<CommandName, Command> = {
+  init: {
+    operands: '[name]',
+    summary: 'Write a commented run file from an example; without a name, list the examples',
+    serial: true,
+    execute: async (...call) => (await import('./init-command.js')).executeInit(...call),
+  },
   run: {
     operands: '<run-file>',
     summary: 'Generate an ensemble, measure, analyse and report, as a run file says',

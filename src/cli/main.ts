@@ -1,11 +1,13 @@
 #!/usr/bin/env node
 /** Results go to standard output and all else to standard error. Exit status: 0 done, 1 the run failed, 2 bad input. */
 import { InputError, messageOf, RunError } from '../errors.js';
+import { onSlowCompiling } from '../kernel/library-cache.js';
 import type { Failure } from '../lattice/launch.js';
 import { Launch } from '../lattice/launch.js';
 import { onRootAwaiting } from '../lattice/on-root.js';
 import { ranks } from '../lattice/ranks.js';
-import { parseCommandLine } from './command-line.js';
+import { optionsOf, parseCommandLine } from './command-line.js';
+import { COMMANDS } from './commands.js';
 import { Reporter } from './reporter.js';
 
 const SILENCE = { onWarning: (): void => undefined };
@@ -20,9 +22,11 @@ function stopOnSignals(): AbortSignal {
 async function main(args: string[]): Promise<void> {
   const invocation = await parseCommandLine(args);
   if (!invocation) return;
-  const { command, operands, options, json } = invocation;
+  const { name, operands, json } = invocation;
+  const [command, options] = [COMMANDS[name], optionsOf(invocation)];
   const { isRoot, size, traffic } = ranks();
   const reporter = isRoot ? new Reporter() : undefined;
+  onSlowCompiling((folder) => reporter?.explainCompiling(folder));
   const controls = { ...(reporter?.controls ?? SILENCE), ...(command.resumable && { signal: stopOnSignals() }) };
   const execute = async (): Promise<void> => {
     const { result, text, failure } = await command

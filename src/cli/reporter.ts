@@ -1,12 +1,14 @@
 /** Progress and warnings on standard error: a bar with a time estimate on a terminal, and pino's JSON lines otherwise. */
 import { createRequire } from 'node:module';
 import type * as CliProgress from 'cli-progress';
-import type { Logger } from 'pino';
-import pino from 'pino';
+import type Pino from 'pino';
 import type { build as Pretty } from 'pino-pretty';
+import { lazy } from '../collections.js';
+import { cacheFolder } from '../kernel/cache-folder.js';
+import { stopwatch } from '../kernel/stopwatch.js';
 import type { Controls, Progress } from '../workflow/job.js';
 
-/** What only a terminal needs is loaded only there, which shortens every start in a script. */
+/** Each package is loaded when it is first needed, which shortens every start. */
 const load = createRequire(import.meta.url);
 
 const SECONDS_BETWEEN_LOGS = 5;
@@ -18,19 +20,24 @@ function formatSeconds(seconds: number): string {
 
 interface Task {
   readonly name: string;
-  /** The first report, which comes after compilation and set-up, and from which the pace is taken. */
+  /** The first report, which comes after the set-up, and from which the pace is taken. */
   readonly first: { time: number; fraction: number };
   lastLog: number;
 }
 
 export class Reporter {
   private readonly terminal = process.stderr.isTTY;
-  private readonly log: Logger = pino(
-    { base: null, timestamp: pino.stdTimeFunctions.isoTime },
-    this.terminal
-      ? (load('pino-pretty') as typeof Pretty)({ destination: 2, sync: true, ignore: 'time' })
-      : pino.destination({ dest: 2, sync: true }),
-  );
+  private readonly log = lazy((): Pino.Logger => {
+    const pino = load('pino') as typeof Pino;
+    return pino(
+      { base: null, timestamp: pino.stdTimeFunctions.isoTime },
+      this.terminal
+        ? (load('pino-pretty') as typeof Pretty)({ destination: 2, sync: true, ignore: 'time' })
+        : pino.destination({ dest: 2, sync: true }),
+    );
+  });
+  /** Without compilation, which says nothing of the time that is left. */
+  private readonly seconds = stopwatch();
   private bar: CliProgress.SingleBar | undefined;
   private task: Task | undefined;
 
@@ -38,12 +45,21 @@ export class Reporter {
     onProgress: (progress) => this.show(progress),
     onWarning: (message) => {
       this.finish();
-      this.log.warn(message);
+      this.log().warn(message);
     },
   };
 
+  explainCompiling(folder: string): void {
+    const outlook =
+      folder === cacheFolder()
+        ? `later runs will find them in ${folder}`
+        : `every run does, as ${cacheFolder()} cannot keep them; set QUARKGRID_CACHE to a folder that can`;
+    this.finish();
+    this.log().info(`compiling kernels for this machine, which takes some seconds; ${outlook}`);
+  }
+
   private show({ task: name, fraction, detail }: Progress): void {
-    const time = performance.now() / 1000;
+    const time = this.seconds();
     if (this.task?.name !== name) this.task = { name, first: { time, fraction }, lastLog: time };
     const { first, lastLog } = this.task;
     const secondsLeft =
@@ -73,7 +89,7 @@ export class Reporter {
         detail,
         secondsLeft: secondsLeft && Math.ceil(secondsLeft),
       };
-      this.log.info(fields, `${name}: ${Math.floor(100 * fraction)} % done`);
+      this.log().info(fields, `${name}: ${Math.floor(100 * fraction)} % done`);
     }
   }
 

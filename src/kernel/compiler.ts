@@ -37,7 +37,7 @@ function probe(command: string, machineFlags: string[]): Compiler | undefined {
   return { command, flags, vectorBytes: vectorBytes(macros), fingerprint: macros.split('\n').sort().join('\n') };
 }
 
-function firstThatWorks(commands: string[]): Compiler | undefined {
+export function firstThatWorks(commands: string[]): Compiler | undefined {
   for (const command of commands) {
     for (const machineFlags of MACHINE_FLAGS) {
       const compiler = probe(command, machineFlags);

@@ -12,6 +12,21 @@ import { compileLibrary } from './compiler.js';
 import { isPrecompiled, notPrecompiled } from './precompiled.js';
 
 const SEAL_BYTES = 32;
+const NOTICEABLE_MILLISECONDS = 2000;
+
+const waiting: { milliseconds: number; explain?: ((folder: string) => void) | undefined } = { milliseconds: 0 };
+
+/** `explain` is called once, when compiling has taken long enough for someone to wonder. */
+export function onSlowCompiling(explain: (folder: string) => void): void {
+  waiting.explain = explain;
+}
+
+function noteWait(milliseconds: number, folder: string): void {
+  waiting.milliseconds += milliseconds;
+  if (waiting.milliseconds < NOTICEABLE_MILLISECONDS) return;
+  waiting.explain?.(folder);
+  waiting.explain = undefined;
+}
 
 /** Appended to each library. The system's loader would crash on one that a power cut has left incomplete. */
 function sealOf(library: Buffer): Buffer {
@@ -51,6 +66,7 @@ export function withLibrary<T>(compiler: Toolchain, name: string, source: string
   };
   const buildIn = (folder: string): T => {
     const [path, unfinished] = [join(folder, file), join(folder, `${file}.${randomUUID()}.tmp`)];
+    const start = performance.now();
     try {
       compileLibrary(compiler, source, unfinished);
       appendFileSync(unfinished, sealOf(readFileSync(unfinished)));
@@ -58,6 +74,7 @@ export function withLibrary<T>(compiler: Toolchain, name: string, source: string
     } finally {
       if (existsSync(unfinished)) rmSync(unfinished);
     }
+    noteWait(performance.now() - start, folder);
     return open(path);
   };
   const library = found();

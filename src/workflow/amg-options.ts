@@ -1,5 +1,5 @@
 /** The options of `quarkgrid amg` and of `quarkgrid/amg`. Nothing here loads the library itself. */
-import { z } from 'zod';
+import * as z from 'zod';
 import * as names from '../amg/names.js';
 import type { ValueType } from './option-types.js';
 import * as type from './option-types.js';

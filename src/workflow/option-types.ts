@@ -1,6 +1,6 @@
 /** The kinds of value that an option can take. Each reads what people type, be it in a flag or in a run file. */
 import { homedir } from 'node:os';
-import { z } from 'zod';
+import * as z from 'zod';
 import { extentsProblem, MAX_EXTENT } from '../lattice/limits.js';
 
 export interface ValueType<T> {

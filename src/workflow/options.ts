@@ -261,7 +261,15 @@ const MORE_QUARKS = {
 
 const ANALYZE = { ...ANALYSIS_OPTIONS, ...EXPORT_OPTIONS, ...SEED, ...PROCESS };
 
+const EXAMPLE = {
+  example: option(
+    { ...type.path, expects: 'the name of an example' },
+    'the example to start from (default: that of the same name, or else su3)',
+  ),
+};
+
 export const COMMAND_OPTIONS = {
+  init: { ...EXAMPLE, ...PROCESS },
   run: { ...GENERATE, ...SEA, ...MEASUREMENT_OPTIONS, ...ANALYSIS_OPTIONS },
   generate: { ...GENERATE, ...SEA },
   inspect: { ...MACHINE, ...INPUT },

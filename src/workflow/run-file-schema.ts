@@ -1,5 +1,5 @@
 /** The JSON Schema of run files, for editors. `npm run schema` writes it to configs/. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { OBSERVABLE_NAMES, OBSERVABLES } from './measurements.js';
 import type { OptionTable } from './options.js';
 import { ALL_OPTIONS, TERM_OPTIONS } from './options.js';

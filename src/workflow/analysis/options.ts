@@ -1,5 +1,5 @@
 /** The options of `analyze` and `report`. Those that steer the analysis itself apply to `run` too. */
-import { z } from 'zod';
+import * as z from 'zod';
 import type { ValueType } from '../option-types.js';
 import * as type from '../option-types.js';
 import { option } from '../option-types.js';
