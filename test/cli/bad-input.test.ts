@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { quarkgrid, scratch } from '../support/cli.js';
+import { quarkgrid, scratch, withoutCompiling } from '../support/cli.js';
 import { save } from '../support/files.js';
 import { randomGauge } from '../support/plain-gauge.js';
 
@@ -28,7 +28,7 @@ it.each([
 ])('%s gets one line and status 2', async (line, message) => {
   const { status, stdout, stderr } = await typed(line);
   expect({ status, stdout }).toEqual({ status: 2, stdout: '' });
-  expect(stderr).toMatch(/^quarkgrid: [^\n]+\n$/);
+  expect(withoutCompiling(stderr)).toMatch(/^quarkgrid: [^\n]+\n$/);
   expect(stderr).toMatch(message);
   expect(readdirSync(file())).toHaveLength(3);
 });
@@ -36,5 +36,5 @@ it.each([
 it('a solve that does not converge exits 1 and says what it reached', async () => {
   const { status, stderr } = await typed('solve good.h5 --mass -0.1 --max-iterations 3 --threads 1');
   expect(status).toBe(1);
-  expect(stderr).toMatch(/^quarkgrid: .*did not converge.*residual \d\.\d\de-\d after 3 iterations.*\n$/);
+  expect(withoutCompiling(stderr)).toMatch(/^quarkgrid: .*did not converge.*residual \d\.\d\de-\d after 3 iterations.*\n$/);
 });

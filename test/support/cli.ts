@@ -24,6 +24,9 @@ export function start(args, { wrapper = [], ...options } = {}) {
 
 export const quarkgrid = (args, options) => start(args, options).ended;
 
+/** Whether a run says that it compiles kernels depends on the cache, and on the machine's speed. */
+export const withoutCompiling = (stderr) => stderr.replace(/^.*"compiling kernels .*\n/m, '');
+
 export async function jsonOf(args, options) {
   const { status, stdout, stderr } = await quarkgrid([...args, '--json'], options);
   expect(status, stderr).toBe(0);

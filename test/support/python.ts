@@ -13,3 +13,6 @@ export function pythonReading(input, program, ...args) {
   const source = `import json, sys, h5py, numpy as np\n${program}`;
   return execFileSync(interpreter, ['-c', source, ...args], { input, encoding: 'utf8', maxBuffer: Infinity });
 }
+
+/** A whole program, with its own imports. */
+export const pythonScript = (source, cwd) => execFileSync(interpreter, ['-c', source], { cwd, encoding: 'utf8' });

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { inspect, run } from '../../src/index.js';
-import { contentsOf, quarkgrid, scratch, start } from '../support/cli.js';
+import { contentsOf, quarkgrid, scratch, start, withoutCompiling } from '../support/cli.js';
 import { range } from '../support/plain-algebra.js';
 import { randomSource } from '../support/plain-random.js';
 
@@ -75,7 +75,7 @@ it.each([
   const { status, stderr } = await quarkgrid(['run', runFile, '--out', out], { wrapper });
   expect(status).toBe(1);
   expect(stderr).toMatch(message);
-  expect(stderr).toMatch(/^quarkgrid: [^\n]*run the same command again\n$/);
+  expect(withoutCompiling(stderr)).toMatch(/^quarkgrid: [^\n]*run the same command again\n$/);
   await expectToResume(out);
 });
 
