@@ -16,7 +16,8 @@ const SHORT = '--thermalize 2 --count 2 --every 1 --threads 1 --backend native -
 
 /** Examples of configs/, each with what makes it short. */
 const JOBS = {
-  su3: '--accuracy 0.03',
+  // Overrelaxation would blow up differences of rounding within a few updates.
+  su3: '--accuracy 0.03 --overrelax 0',
   schwinger: '--accuracy 0.03',
   'clover-2+1-flavours': '--steps 4/1/1',
   'schwinger-eta': '--steps 10/1',
