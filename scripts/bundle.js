@@ -24,7 +24,9 @@ const { metafile } = await build({
   external: ['h5wasm', 'seedrandom'],
   alias: { 'string-width': './src/cli/text-width.ts' },
   // The CommonJS packages among them ask for Node's own modules by `require`.
-  banner: { js: "import { createRequire as requireAt } from 'node:module'; const require = requireAt(import.meta.url);" },
+  banner: {
+    js: "import { createRequire as requireAt } from 'node:module'; const require = requireAt(import.meta.url);",
+  },
   platform: 'node',
   format: 'esm',
   metafile: true,
@@ -32,5 +34,7 @@ const { metafile } = await build({
 });
 chmodSync('dist/quarkgrid.js', 0o755);
 
-const packages = Object.keys(metafile.inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
+const packages = Object.keys(metafile.inputs).flatMap(
+  (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
+);
 writeFileSync('dist/bundled-licences.txt', [...new Set(packages)].map(licenceOf).join('\n\n'));

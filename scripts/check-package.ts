@@ -22,7 +22,9 @@ process.once('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
 /** `npm run` tells its children of this checkout, which a stranger's shell knows nothing of. */
 const environment = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(package_|lifecycle_|config_(local_prefix|loglevel))/.test(name)),
+  Object.entries(process.env).filter(
+    ([name]) => !/^npm_(package_|lifecycle_|config_(local_prefix|loglevel))/.test(name),
+  ),
 );
 
 function run(cwd: string, command: string, ...args: string[]): string {
@@ -50,7 +52,8 @@ const WAYS: Record<string, (clone: string, project: string) => string> = {
 
   git(clone, project) {
     const author = ['-c', 'user.name=check', '-c', 'user.email=check@example.invalid', '-c', 'commit.gpgsign=false'];
-    for (const step of ['init', 'add --all', 'commit --message=check']) run(clone, 'git', ...author, ...step.split(' '));
+    for (const step of ['init', 'add --all', 'commit --message=check'])
+      run(clone, 'git', ...author, ...step.split(' '));
     run(project, 'npm', 'install', ...QUIETLY, `git+${pathToFileURL(clone)}`);
     rmSync(clone, { recursive: true });
     return join(project, 'node_modules/.bin/quarkgrid');
@@ -95,5 +98,7 @@ for (const name of chosen) {
   writeFileSync(join(project, 'package.json'), '{ "private": true, "type": "module" }\n');
   checkProgram(WAYS[name](freshClone(place), project), project);
   checkLibrary(project);
-  console.log(`passed  ${name}: the program and the three libraries [${((performance.now() - start) / 1000).toFixed(0)} s]`);
+  console.log(
+    `passed  ${name}: the program and the three libraries [${((performance.now() - start) / 1000).toFixed(0)} s]`,
+  );
 }

@@ -120,9 +120,5 @@ export function optionsOf({ name, flags, runFile }: Invocation): object {
   const fromFile = path === undefined ? {} : readRunFile(path).options;
   // A run file's `out` is its ensemble, and no name for a report.
   const own = Object.entries(fromFile).filter(([key]) => key !== 'out' || name !== 'report');
-  return layered(
-    table,
-    name === 'tune' ? layered(COMMAND_OPTIONS.solve, fromFile) : Object.fromEntries(own),
-    flags,
-  );
+  return layered(table, name === 'tune' ? layered(COMMAND_OPTIONS.solve, fromFile) : Object.fromEntries(own), flags);
 }

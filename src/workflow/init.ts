@@ -41,7 +41,9 @@ function chosenExample(stem: string, typed: string | undefined, warn: Controls['
   const known = names.find((name) => name === (typed ?? stem).replace(EXTENSION, '').toLowerCase());
   if (known) return known;
   if (typed !== undefined)
-    throw new InputError(`"${typed}" is not an example; ${suggestion(typed, names, `choose from ${names.join(', ')}`)}`);
+    throw new InputError(
+      `"${typed}" is not an example; ${suggestion(typed, names, `choose from ${names.join(', ')}`)}`,
+    );
   const nearMiss = suggestion(stem, names, '');
   if (nearMiss) warn?.(`"${stem}" is not an example, so ${DEFAULT_EXAMPLE} is taken; ${nearMiss} --example names one`);
   return DEFAULT_EXAMPLE;

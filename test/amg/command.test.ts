@@ -1,11 +1,9 @@
-import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { gallery, readMatrix } from '../../src/amg.js';
 import { amg } from '../../src/workflow/amg.js';
 import { quiet, residualOf } from '../support/amg.js';
-import { quarkgrid, refusal, ROOT, scratch } from '../support/cli.js';
+import { quarkgrid, refusal, scratch } from '../support/cli.js';
 
 const file = scratch();
 const [matrix, rhs] = [file('A.mtx'), file('b.mtx')];
@@ -62,14 +60,4 @@ it.each([
   [[matrix, rhs], { out: rhs, force: true }, /named twice/],
 ])('refuses case %#', async (paths, options, pattern) => {
   await expect(amg(paths, options)).rejects.toMatchObject(refusal(pattern));
-});
-
-it("runs the manual's example of a custom part", () => {
-  const blocks = [...readFileSync(join(ROOT, 'docs/amg.md'), 'utf8').matchAll(/```js\n(.*?)```/gs)];
-  const [, example] = blocks.find(([, code]) => code.includes('function interpolation'));
-  const output = execFileSync(process.execPath, ['--input-type=module', '--eval', example], {
-    cwd: ROOT,
-    encoding: 'utf8',
-  });
-  expect(output).toMatch(/1 +511 +1531.*\n\d iterations, factor 0\.[12]/s);
 });

@@ -1,11 +1,8 @@
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { sparseMatrix } from '../../src/amg.js';
 import { GaussianSampler } from '../../src/index.js';
 import { estimateMean } from '../../src/statistics/autocorrelation.js';
-import { ONE_THREAD, refusal, ROOT } from '../support/cli.js';
+import { ONE_THREAD, refusal } from '../support/cli.js';
 import { c, lu, matrix, range, total } from '../support/plain-algebra.js';
 import { exactSusceptibility, fivePoints } from '../support/plain-gaussian.js';
 import { shifted } from '../support/plain-lattice.js';
@@ -82,18 +79,6 @@ it('a seed fixes the chain, whether or not it measures, and on either back end t
   expect(b.field).toEqual(a.field);
   a.field.forEach((value, i) => expect(plain.field[i]).toBeCloseTo(value, 11));
   expect(other.field[0]).not.toBe(a.field[0]);
-});
-
-it("runs the manual's example", () => {
-  const [, example] = /```js\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/multiscale.md'), 'utf8'));
-  const output = execFileSync(process.execPath, ['--input-type=module', '--eval', example], {
-    cwd: ROOT,
-    encoding: 'utf8',
-  });
-  const [, middle, chi] = /^u in the middle (\S+)\nχ (\S+)\n$/.exec(output).map(Number);
-  expect(Math.abs(middle)).toBeGreaterThan(0);
-  // Three times the error that the example states.
-  expect(Math.abs(chi / exactSusceptibility(64) - 1)).toBeLessThan(0.06);
 });
 
 const twoByTwo = (...re) => sparseMatrix(2, 2, { row: [0, 0, 1, 1], column: [0, 1, 0, 1], re });

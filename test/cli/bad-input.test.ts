@@ -36,5 +36,7 @@ it.each([
 it('a solve that does not converge exits 1 and says what it reached', async () => {
   const { status, stderr } = await typed('solve good.h5 --mass -0.1 --max-iterations 3 --threads 1');
   expect(status).toBe(1);
-  expect(withoutCompiling(stderr)).toMatch(/^quarkgrid: .*did not converge.*residual \d\.\d\de-\d after 3 iterations.*\n$/);
+  expect(withoutCompiling(stderr)).toMatch(
+    /^quarkgrid: .*did not converge.*residual \d\.\d\de-\d after 3 iterations.*\n$/,
+  );
 });

@@ -70,7 +70,8 @@ async function runProgram(example, folder) {
 }
 
 /** Its paths stay within the page's folder. */
-const runFileOf = ({ code, line }, folder) => written(folder, code.includes('../') ? 'configs' : '', `line-${line}.yaml`, code);
+const runFileOf = ({ code, line }, folder) =>
+  written(folder, code.includes('../') ? 'configs' : '', `line-${line}.yaml`, code);
 
 export const LANGUAGES = {
   sh: { check: checkShell, run: runShell, isSlow: true, lacksTool: ({ code }) => withoutMpi && /mpirun/.test(code) },

@@ -1,8 +1,6 @@
 /** What measuring stores, resumes, shares and refuses. */
 import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import ts from 'typescript';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { generate, inspect, measure, measureCustom, run, storedSeries } from '../../src/index.js';
 import { loadHdf5 } from '../../src/io/hdf5-library.js';
@@ -243,17 +241,14 @@ it('every kind of value comes back from a file as it was', async () => {
 });
 
 describe("a user's own observable", () => {
-  it('runs as the manual shows it', async () => {
-    const [, example] = /```ts\n([^]*?measureCustom[^]*?)```/.exec(
-      readFileSync(join(ROOT, 'docs/measurements.md'), 'utf8'),
-    );
-    const out = copy('manual');
-    const source = `${example}\nexport { estimates };`
-      .replace("'quarkgrid'", JSON.stringify(pathToFileURL(join(ROOT, 'src/index.ts'))))
-      .replace("'schwinger'", JSON.stringify(out));
-    const { estimates } = await import(
-      file('example.js', ts.transpile(source, { target: 'es2023', module: 'esnext' }))
-    );
+  it('gets the propagator that the pion is made of', async () => {
+    const out = copy('own pion');
+    async function ownPion({ lattice, sites, propagator }) {
+      const [quark, pion] = [await propagator(), Array(lattice[1]).fill(0)];
+      for (const x of sites()) for (const { re, im } of quark(x).flat()) pion[x[1]] += re * re + im * im;
+      return { pion };
+    }
+    const { estimates } = await measureCustom({ name: 'my-pion', measure: ownPion }, out, { ...ONE_THREAD, mass: 0.1 });
     const { pion } = await measure('pion', out, { ...QUARK, mass: 0.1 });
     expectClose(
       estimates.pion.map(({ mean }) => mean),
