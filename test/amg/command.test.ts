@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { gallery, readMatrix } from '../../src/amg.js';
 import { amg } from '../../src/workflow/amg.js';
