@@ -4,22 +4,36 @@ import { InputError, messageOf, RunError } from '../errors.js';
 import { onSlowCompiling } from '../kernel/library-cache.js';
 import type { Failure } from '../lattice/launch.js';
 import { Launch } from '../lattice/launch.js';
-import { onRootAwaiting } from '../lattice/on-root.js';
+import { onRoot, onRootAwaiting } from '../lattice/on-root.js';
 import { ranks } from '../lattice/ranks.js';
+import { VERSION } from '../version.js';
 import { optionsOf, parseCommandLine } from './command-line.js';
 import { COMMANDS } from './commands.js';
 import { Reporter } from './reporter.js';
 
 const SILENCE = { onWarning: (): void => undefined };
 
-/** The first signal asks for a stop at the next safe point. Its handler is then gone, so the same one again kills. */
+/**
+ * The first signal asks for a stop at the next safe point. Its handler is then gone, so the same one again kills.
+ * mpirun follows the usual two with SIGKILL within seconds, and passes SIGUSR2 on without that.
+ */
 function stopOnSignals(): AbortSignal {
   const controller = new AbortController();
-  for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => controller.abort());
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGUSR2']) process.once(name, () => controller.abort());
   return controller.signal;
 }
 
+/** Ranks with different arguments would wait for each other for ever, or add up parts of different results. */
+function requireOneCommand(args: string[]): void {
+  const own = JSON.stringify([VERSION, ...args]);
+  if (!ranks().any(own !== onRoot(() => own))) return;
+  throw new InputError(
+    'the ranks were started with different commands or versions, and they share one lattice; give all the same, or start independent jobs one by one, as with a job array or srun -n 1',
+  );
+}
+
 async function main(args: string[]): Promise<void> {
+  requireOneCommand(args);
   const invocation = await parseCommandLine(args);
   if (!invocation) return;
   const { name, operands, json } = invocation;

@@ -168,7 +168,7 @@ export function diagnosis(result: Diagnosis): string {
     ['threads', result.threads],
     ['memory', formatBytes(result.memoryBytes)],
     ['kernel cache', result.cacheFolder],
-    ['MPI', `${result.mpi ?? 'not found'}; quarkgrid runs as one process and does not need it`],
+    ['MPI', `${result.mpi ?? 'not found'}; it is needed only to split a lattice over ranks`],
     ['self-check', `${passed ? 'passed' : 'FAILED'}: the free propagator is off by ${deviation.toExponential(1)}`],
     ...result.advice.map((line) => ['to mend', line]),
   ]);

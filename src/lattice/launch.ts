@@ -59,8 +59,8 @@ export class Launch {
   leave(failure?: Failure): void {
     const { mpi, rank, size } = this;
     if (!mpi) {
-      // The launcher ends the job when rank 0 has spoken and failed.
-      if (rank !== 0) sleep(SECONDS.killed);
+      // The launcher ends the job when rank 0 has spoken and failed, or else the lowest of those that failed.
+      if (rank !== 0) sleep(SECONDS.killed + 2 * Math.log2(rank));
       return failure?.report();
     }
     const firstFailed = Int32Array.of(failure ? rank : size);

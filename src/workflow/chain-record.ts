@@ -1,4 +1,5 @@
 /** A chain's options as a run file spells them, and how they differ from those of another. */
+import { InputError } from '../errors.js';
 import { formatExtents } from '../lattice/geometry.js';
 import { MULTIGRID_OPTIONS } from './options.js';
 import { kebabCase } from './parse-options.js';
@@ -70,4 +71,27 @@ export function differences(chain: object, stored: object): Difference[] {
 /** The first option that makes the stored chain another one. */
 export function definingDifference(chain: object, stored: object): Difference | undefined {
   return differences(chain, stored).find(({ adjustable }) => !adjustable);
+}
+
+/** The options that fix the distribution. A term is also known by its kind alone, as in "term 2". */
+const PHYSICS = /^(term \d+|(term \d+ )?(group|lattice|beta|c1|flavours|mass|strange-mass|csw|mu|boundary))$/;
+
+/** The options that fix a chain's distribution, with their values. */
+export function physicsOf(chain: object): string[] {
+  return differences(chain, {})
+    .flatMap(({ key, is }) => (PHYSICS.test(key) ? [`${key} ${is}`] : []))
+    .sort();
+}
+
+/** Each chain comes after the name of its folder. */
+export function requireSamePhysics(
+  [name, chain]: [string, object],
+  [model, other]: [string, object],
+  cure: string,
+): void {
+  const found = differences(chain, other).find(({ key }) => PHYSICS.test(key));
+  if (found)
+    throw new InputError(
+      `${name} is no replica of ${model}: it has ${found.key} ${found.is}, not ${found.was}; ${cure}`,
+    );
 }

@@ -35,7 +35,7 @@ export interface Diagnosis extends MadeBy {
 /** Solves on a unit field in both precisions, and holds D⁻¹(0, 0) against its momentum sum ⟨M / (M² + Σ sin² p)⟩. */
 function freeFieldDeviation(backend: Backend): number {
   const mass = 0.1;
-  const u = coldStart(backend, [4, 4, 4, Math.max(8, 2 * ranks().size)]);
+  const u = coldStart(backend, [4, 4, 4, 2 * ranks().size * Math.ceil(4 / ranks().size)]);
   const { lattice } = u.layout;
   const terms = tabulate(lattice.volume, (site) => {
     const p = lattice.coordinates(site).map((n, mu) => ((2 * n + (mu === 3 ? 1 : 0)) * Math.PI) / lattice.extents[mu]);

@@ -8,7 +8,7 @@ import { readConfiguration } from '../io/read-configuration.js';
 import { onRoot } from '../lattice/on-root.js';
 import type { Chain } from './chain.js';
 import { chainOf } from './chain.js';
-import { definingDifference } from './chain-record.js';
+import { definingDifference, requireSamePhysics } from './chain-record.js';
 import { exists, isFolder } from './root-files.js';
 import type { RunFile } from './run-file.js';
 import { readRunFile } from './run-file.js';
@@ -20,7 +20,6 @@ function whyForeign({ provenance, precision }: Configuration, chain: Chain, upda
   if (provenance.update !== (update ?? provenance.update)) return `it holds update ${provenance.update}`;
   return precision === 'single' ? 'it has been rounded to single precision' : undefined;
 }
-
 
 export class Ensemble {
   readonly runFile: string;
@@ -70,6 +69,14 @@ export class Ensemble {
       .map((number) => new Ensemble(join(this.folder, `replica-${number}`)));
     const hasOwn = replicas.length === 0 || exists(this.historyFile) || this.savedUpdates().length > 0;
     return hasOwn ? [this, ...replicas] : replicas;
+  }
+
+  /** Those of its chains that have a record, if it exists at all. */
+  recordedChains(): (RunFile & { chain: Chain; folder: string })[] {
+    return (isFolder(this.folder) ? this.chains() : []).flatMap((own) => {
+      const run = own.storedRun();
+      return run ? { ...run, folder: own.folder } : [];
+    });
   }
 
   /** What quarkgrid recorded of this ensemble. Any other run.yaml is somebody's own file. */
@@ -135,6 +142,9 @@ export function membersOf(path: string, shard = '1/1'): Member[] {
       throw new InputError(`${path} is no folder, so --shard has nothing to share out; give an ensemble`);
     return [{ file: path, read: (options) => readConfiguration(path, options) }];
   }
+  const [first, ...others] = new Ensemble(path).recordedChains();
+  for (const { folder, chain } of others)
+    requireSamePhysics([folder, chain], [first.folder, first.chain], 'move it to a folder of its own');
   const all = new Ensemble(path).chains().map((ensemble) => membersAt(ensemble, ensemble.savedUpdates()));
   if (all.flat().length === 0)
     throw new InputError(`${path} holds no cfg_NNNNNN.h5 files; give an ensemble folder, or one configuration file`);

@@ -18,6 +18,7 @@ import type { Chain } from './chain.js';
 import { chainOf, idleOptions, savedAt, seedOf, termsOfChain } from './chain.js';
 import type { ChainSummary } from './chain-summary.js';
 import { HmcWatch, summarise } from './chain-summary.js';
+import { requireSamePhysics } from './chain-record.js';
 import { Ensemble } from './ensemble.js';
 import type { Plan } from './ensemble-writer.js';
 import { recordSettings, whileWriting } from './ensemble-writer.js';
@@ -115,7 +116,9 @@ export class Generator implements Plan {
   static async plan(given: OptionsOf<'generate'>, job: Job): Promise<Generator> {
     const stored = given.out === undefined ? undefined : new Ensemble(given.out).replica(given.replica).storedRun();
     // Without a coupling, what is meant is the ensemble that is there.
-    const options = given.beta === undefined ? layered(COMMAND_OPTIONS.generate, stored?.options ?? {}, given) : given;
+    const isNewReplica = !stored && given.replica !== undefined;
+    const model = isNewReplica && given.out !== undefined ? new Ensemble(given.out).recordedChains().at(0) : stored;
+    const options = given.beta === undefined ? layered(COMMAND_OPTIONS.generate, model?.options ?? {}, given) : given;
     const { start, file } = await startOf(options, stored, job);
     const chain = chainOf({ lattice: file?.u.layout.lattice.extents ?? stored?.options.lattice, ...options, start });
     if (chain.update === 'metropolis') requireOneRank(chain);
@@ -124,7 +127,10 @@ export class Generator implements Plan {
     for (const doubt of doubtsAbout(chain, options)) job.warn(doubt);
     const { count = 10, out = join('ensembles', `${chain.group}-${formatExtents(chain.lattice)}-beta${chain.beta}`) } =
       options;
-    return new Generator(job, chain, new Ensemble(out).replica(chain.replica), count, file?.plaquette, file?.u);
+    const ensemble = new Ensemble(out).replica(chain.replica);
+    for (const other of new Ensemble(out).recordedChains().filter(({ folder }) => folder !== ensemble.folder))
+      requireSamePhysics([ensemble.folder, chain], [other.folder, other.chain], 'give it another --out');
+    return new Generator(job, chain, ensemble, count, file?.plaquette, file?.u);
   }
 
   /** Holds the folder's lock while it generates, and then while `next` runs. */

@@ -1,5 +1,6 @@
 /** Verifies every file of an ensemble, and that they belong together. */
 import { basename } from 'node:path';
+import { sum } from '../collections.js';
 import { InputError } from '../errors.js';
 import type { GroupName } from '../gauge/group.js';
 import { groupIn } from '../gauge/group.js';
@@ -59,11 +60,8 @@ function missingFiles(ensemble: Ensemble, chain: Chain, reached: number): string
   return lines;
 }
 
-export async function inspectEnsemble(ensemble: Ensemble, job: Job): Promise<EnsembleReport> {
+async function inspectChain(ensemble: Ensemble, job: Job): Promise<EnsembleReport> {
   const run = ensemble.storedRun();
-  const [first] = ensemble.chains();
-  if (first !== ensemble)
-    throw new InputError(`${ensemble.folder} holds replicas alone; inspect them one at a time, as in ${first.folder}`);
   if (!run) membersOf(ensemble.folder);
   const [problems, updates, progress] = [new Problems(), ensemble.savedUpdates(), job.progress('verifying')];
   const written = new History(ensemble.historyFile);
@@ -115,5 +113,28 @@ export async function inspectEnsemble(ensemble: Ensemble, job: Job): Promise<Ens
     complete: configs.length >= (run?.options.count ?? updates.length),
     measurementCount: measurements.length,
     problems: [...problems.lines, ...(run ? missingFiles(ensemble, run.chain, reached) : [])],
+  };
+}
+
+/** With replicas, the parameters are the first chain's, and each chain has the same weight in a mean. */
+export async function inspectEnsemble(ensemble: Ensemble, job: Job): Promise<EnsembleReport> {
+  const reports: EnsembleReport[] = [];
+  for (const chain of ensemble.chains()) reports.push(await inspectChain(chain, job));
+  if (reports.length === 1) return reports[0];
+  const over = (key: 'plaquette' | 'plaquetteError' | 'acceptance', total = sum): number | null => {
+    const values = reports.flatMap((report) => report[key] ?? []);
+    return values.length > 0 ? total(values) / values.length : null;
+  };
+  const mismatch = new Problems();
+  if (reports.some(({ configs }) => configs.length > 0)) await mismatch.from(() => membersOf(ensemble.folder));
+  return {
+    ...reports[0],
+    plaquette: over('plaquette'),
+    plaquetteError: over('plaquetteError', (errors) => Math.hypot(...errors)),
+    acceptance: over('acceptance'),
+    configs: reports.flatMap(({ configs }) => configs),
+    complete: reports.every(({ complete }) => complete),
+    measurementCount: sum(reports.map(({ measurementCount }) => measurementCount)),
+    problems: [...mismatch.lines, ...reports.flatMap(({ problems }) => problems)],
   };
 }

@@ -248,7 +248,7 @@ export const MEASUREMENT_OPTIONS = {
 };
 
 const SHARD = {
-  shard: option(type.shard, 'for job arrays, as in 3/8: take every eighth configuration, from the third on'),
+  shard: option(type.shard, 'for job arrays, as in 3/8: take the third of eight equal shares of the configurations'),
 };
 
 export const CUSTOM_OPTIONS = { ...PROCESS, ...INPUT, ...FERMION_OPTIONS, ...SHARD };

@@ -82,6 +82,13 @@ describe.skipIf(withoutMpi)('under mpirun', () => {
     expect(existsSync(flags[3])).toBe(false);
   });
 
+  it('ranks that are given different commands are refused', async () => {
+    const wrapper = [...mpirun(2), 'sh', '-c', 'exec "$@" --replica $OMPI_COMM_WORLD_RANK', 'sh'];
+    const { status, stderr } = await quarkgrid(['generate', runFile, '--out', file('unlike')], { wrapper });
+    expect([status, ...messagesIn(stderr)]).toEqual([2, expect.stringMatching(/different commands.*job array/)]);
+    expect(existsSync(file('unlike'))).toBe(false);
+  });
+
   it('an error on some ranks ends those that wait for them, with one message', async () => {
     const { status, stderr } = await jobOn(3, [['fail', 1, 2]]);
     expect(status).toBe(1);

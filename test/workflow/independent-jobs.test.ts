@@ -1,4 +1,5 @@
 /** Replicas and shards: processes that know nothing of each other, at work on one ensemble at the same time. */
+import { cpSync, existsSync, truncateSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { analyze, generate, inspect, measure } from '../../src/index.js';
@@ -40,9 +41,24 @@ it("a replica resumes from the ensemble's folder or from its own", async () => {
   expect((await generate({ out: own, count: 3 })).folder).toBe(own);
   expect(await inspect(own)).toMatchObject({ problems: [], configs: { length: 3 } });
   await expect(generate({ out: own, replica: 1 })).rejects.toMatchObject(refusal(/made with replica 0, not 1/));
-  await expect(inspect(folder)).rejects.toMatchObject(refusal(/holds replicas alone.*replica-0/));
   await expect(measure('plaquette', folder, { shard: '5/8' })).rejects.toMatchObject(
     refusal(/none of the 3.*fewer shards/),
   );
   await expect(measure('plaquette', folder, { shard: '9/8' })).rejects.toMatchObject(refusal(/I from 1 to N/));
+});
+
+it('replicas share their physics, and inspect verifies them all', async () => {
+  const [folder, foreign] = [file('family'), file('foreign')];
+  await generate({ ...chain, out: folder, count: 2 });
+  const { files } = await generate({ out: folder, replica: 1 });
+  expect(await inspect(folder)).toMatchObject({ problems: [], complete: true, configs: { length: 4 } });
+  truncateSync(files[1], 100);
+  expect((await inspect(folder)).problems).toEqual([expect.stringContaining(files[1])]);
+
+  const mismatch = refusal(/replica-2 is no replica of .*: it has beta 0.5, not 2/);
+  await expect(generate({ ...chain, beta: 0.5, out: folder, replica: 2 })).rejects.toMatchObject(mismatch);
+  expect(existsSync(join(folder, 'replica-2'))).toBe(false);
+  await generate({ ...chain, beta: 0.5, out: foreign, count: 1 });
+  cpSync(foreign, join(folder, 'replica-2'), { recursive: true });
+  await expect(measure('plaquette', folder)).rejects.toMatchObject(mismatch);
 });

@@ -9,7 +9,7 @@ import type { Analysis } from '../../statistics/analysis-result.js';
 import type { Exported, Findings } from './findings.js';
 import { FEWEST_VALUES } from './findings.js';
 import type { LoadedReplica } from './replicas.js';
-import { physicsOf } from './replicas.js';
+import { physicsOf } from '../chain-record.js';
 
 const ROWS_IN_A_PIECE = 50000;
 

@@ -9,7 +9,7 @@ import { formatExtents } from '../../lattice/geometry.js';
 import type { Replica, Warning } from '../../statistics/analysis-result.js';
 import { findTransient } from '../../statistics/thermalisation.js';
 import type { Chain } from '../chain.js';
-import { differences } from '../chain-record.js';
+import { requireSamePhysics } from '../chain-record.js';
 import { Ensemble } from '../ensemble.js';
 import { History } from '../history.js';
 import type { StoredSeries } from '../stored-series.js';
@@ -28,9 +28,6 @@ export interface LoadedReplica {
 }
 
 type Warn = (warning: Warning) => void;
-
-/** The options that fix the distribution. A term is also known by its kind alone, as in "term 2". */
-const PHYSICS = /^(term \d+|(term \d+ )?(group|lattice|beta|c1|flavours|mass|strange-mass|csw|mu|boundary))$/;
 
 /** Names a replica without its path, which may change. */
 export const replicaName = (index: number, count: number): string => (count > 1 ? `replica ${index + 1}` : 'the chain');
@@ -115,13 +112,7 @@ function requireReplicas(a: LoadedReplica, b: LoadedReplica, warn: Warn): void {
     throw new InputError(`${second} is given twice; give each replica once`);
   const lattices = [a, b].map(({ lattice }) => lattice && { lattice: formatExtents(lattice) });
   const [was, is] = a.chain && b.chain ? [a.chain, b.chain] : lattices;
-  const different = was && is ? differences(is, was) : [];
-  const physics = different.find(({ key }) => PHYSICS.test(key));
-  if (physics) {
-    throw new InputError(
-      `${second} is no replica of ${first}: it has ${physics.key} ${physics.is}, not ${physics.was}; analyse them one at a time`,
-    );
-  }
+  if (was && is) requireSamePhysics([second, is], [first, was], 'analyse them one at a time');
   if (
     !a.chain ||
     a.chain.seed !== b.chain?.seed ||
@@ -164,11 +155,4 @@ export async function loadReplicas(
 export function countBeforeCut({ description: { thermalisation } }: LoadedReplica, updates: readonly number[]): number {
   const { cut, by } = thermalisation;
   return cut === 0 && by !== 'option' ? 0 : updates.filter((update) => update <= cut).length;
-}
-
-/** The options that fix a chain's distribution, with their values. */
-export function physicsOf(chain: Chain): string[] {
-  return differences(chain, {})
-    .flatMap(({ key, is }) => (PHYSICS.test(key) ? [`${key} ${is}`] : []))
-    .sort();
 }
