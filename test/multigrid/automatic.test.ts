@@ -74,7 +74,8 @@ describe('auto', () => {
   });
 
   it('starts a single propagator in two dimensions with BiCGStab, and changes only once that fails', () => {
-    const { status, warnings } = solveOn(u, { mass: -0.12 }, { columns: 2 });
+    // It fails from about −0.13 on; nearer to that, rounding decides.
+    const { status, warnings } = solveOn(u, { mass: -0.18 }, { columns: 2 });
     expect([status, warnings]).toEqual(['converged', [expect.stringMatching(/^BiCGStab .* changes to multigrid$/)]]);
   });
 

@@ -126,7 +126,7 @@ describe.skipIf(withoutMpi)('several ranks agree with one', () => {
       pipelined: multigrid(path, { ...quark, block: '2x2/2x2', coarsest: 'pipelined+gcro-dr' }),
       direct: multigrid(path, { ...quark, coarsest: 'direct' }),
     };
-    await expectAgreement(lattice, jobs, ['2x2', '1x4', ...ifThorough('4x1', '2x1', '4x4')]);
+    await expectAgreement(lattice, jobs, ['2x2', ...ifThorough('1x4', '4x1', '2x1', '4x4')]);
   });
 
   it.each(ifThorough(['1x1x2x2', '4x1x1x1'], ['2x2x2x2'], ['1x3x1x1']).map((grids) => [grids]))(
