@@ -96,7 +96,7 @@ const tentativeKernel = memoize((backend: Backend, complex: boolean) => {
 });
 
 /** T, for which T · (the next level's vectors) gives back this level's on every aggregate. */
-export function tentativeInterpolation({ backend, matrix, vectors }: Level, aggregates: Int32Array): Basis {
+function tentativeInterpolation({ backend, matrix, vectors }: Level, aggregates: Int32Array): Basis {
   const [{ rows }, complex] = [matrix, isComplex(matrix)];
   const count = 1 + aggregates.reduce((most, number) => Math.max(most, number), -1);
   const patternFor = (width: number): Omit<SparseMatrix, 're'> => {

@@ -126,11 +126,3 @@ export function* gaugeFixingSweeps(u: GaugeField, fixing: GaugeFixing): Generato
   transformKernel(layout)('all', { out, u, g });
   return { u: out, transformation: g, ...state, sweeps };
 }
-
-export function fixGauge(u: GaugeField, fixing: GaugeFixing): FixedGauge {
-  const sweeps = gaugeFixingSweeps(u, fixing);
-  for (;;) {
-    const step = sweeps.next();
-    if (step.done) return step.value;
-  }
-}

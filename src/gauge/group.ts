@@ -145,8 +145,6 @@ const SU3: Group = {
   exp: expInSu3,
 };
 
-export const GROUPS: Record<GroupName, Group> = { su3: SU3, u1: U1 };
-
 /** Each dimension has its one group. */
 export function groupIn(dimension: number): Group {
   return dimension === U1.dimension ? U1 : SU3;

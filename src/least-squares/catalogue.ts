@@ -2,7 +2,7 @@
 import type { Settings, Tuning } from './settings.js';
 
 /** What a method finds. */
-export const GOALS = {
+const GOALS = {
   shortest: 'the shortest least-squares solution',
   'least-squares': 'a least-squares solution, not always the shortest',
   consistent: 'the shortest solution of a consistent system',

@@ -16,17 +16,17 @@ import { along, entries, minimum, once, targetFor, Total } from './traced.js';
 /** The entries that make one item of a kernel on vectors. */
 const RUN = 1024;
 
-export function runsIn(length: number): number {
+function runsIn(length: number): number {
   return Math.ceil(length / RUN);
 }
 
 /** The weight of one run in a kernel that reads or writes this many arrays. */
-export function runWeight(arrays: number): number {
+function runWeight(arrays: number): number {
   return RUN * arrays;
 }
 
 /** Visits one run of a vector. */
-export function alongRun(run: Int, length: Int, visit: (place: Place) => void): void {
+function alongRun(run: Int, length: Int, visit: (place: Place) => void): void {
   const first = run.mul(RUN);
   along(minimum(length.sub(first), Int.of(RUN)), ({ index, wide }) => visit({ index: first.add(index), wide }));
 }

@@ -3,7 +3,8 @@
  *   e^(−Et) + s e^(−E(T−t)),   with s = 1 (cosh), −1 (sinh) or 0 (exponential).
  */
 import { tabulate } from '../collections.js';
-import { combine, derive, Fluctuating } from './fluctuating.js';
+import type { Fluctuating } from './fluctuating.js';
+import { combine, derive } from './fluctuating.js';
 
 export type Shape = 'cosh' | 'sinh' | 'exponential';
 
@@ -37,12 +38,6 @@ export function unfolded({ values, shape, period }: Correlator): readonly Fluctu
   const mirrored = (t: number): Fluctuating =>
     period - t < values.length ? combine([values[period - t]], [BACKWARD_SIGN[shape]]) : combine([values[0]], [0]);
   return tabulate(period, (t) => values.at(t) ?? mirrored(t));
-}
-
-/** From C(t) on each configuration of one chain. */
-export function correlatorOf(configurations: readonly ArrayLike<number>[], shape: Shape): Correlator {
-  const slices = tabulate(configurations[0].length, (t) => Fluctuating.of(configurations.map((values) => values[t])));
-  return folded(slices, shape);
 }
 
 /** The energy of the one state that has C(t)/C(t + 1) = ratio, or NaN if there is none. */

@@ -47,13 +47,13 @@ export interface MassResult {
   readonly doubts: Doubt[];
 }
 
-export const ACCEPTABLE_P = 0.05;
+const ACCEPTABLE_P = 0.05;
 /** Below it, a fit is no longer just unlucky. */
 export const BAD_P = 0.002;
 /** In errors of the mass. */
 const TOLERATED_CONTAMINATION = 0.25;
 /** In errors of the value: the signal counts as lost below it. */
-export const SIGNAL = 3;
+const SIGNAL = 3;
 /** Still higher states make a fitted gap too large, so the excited state is taken to decay more slowly by this fraction. */
 const GAP_SLACK = 0.25;
 const PLATEAU_SLICES = 5;
@@ -61,7 +61,7 @@ const GAP_GUESSES = [0.2, 0.4, 0.8, 1.6];
 const MASS_GUESSES = [1, 0.85, 0.7];
 
 /** The last time slice of the stretch, from `first` on, in which the values stand out of the noise with one sign. */
-export function endOfSignal(values: readonly Fluctuating[], first: number): number {
+function endOfSignal(values: readonly Fluctuating[], first: number): number {
   const sign = Math.sign(values.at(first)?.mean ?? 0);
   const lost = values.findIndex(({ mean, error }, t) => t >= first && !(sign * mean > SIGNAL * error));
   return (lost < 0 ? values.length : lost) - 1;

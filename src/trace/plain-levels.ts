@@ -68,7 +68,7 @@ function dilutionsOf({ dimension, colours }: InverseLevel, name: string): Diluti
   return [colouring(dimension, numbers.size, (i) => renumbered[i]), complete];
 }
 
-export const batched =
+const batched =
   (map: VectorMap): Apply<Vector> =>
   (out, x) =>
     out.forEach((v, k) => map(v, x[k]));

@@ -1,10 +1,18 @@
 import { describe, expect, it } from 'vitest';
-import { fixGauge } from '../../src/gauge/gauge-fixing.js';
+import { gaugeFixingSweeps } from '../../src/gauge/gauge-fixing.js';
 import { js, named, native, SMALL_LATTICES } from '../support/backends.js';
 import { expectClose, flatten, gaugeOn, plainGaugeOf } from '../support/fields.js';
 import { c, matrix, range } from '../support/plain-algebra.js';
 import { coloursIn, randomGauge, randomTransformation, transformed } from '../support/plain-gauge.js';
 import { plainGaugeCondition } from '../support/plain-smoothing.js';
+
+function fixGauge(u, fixing) {
+  const sweeps = gaugeFixingSweeps(u, fixing);
+  for (;;) {
+    const step = sweeps.next();
+    if (step.done) return step.value;
+  }
+}
 
 function plainMatrices(field, n) {
   const numbers = flatten(field);

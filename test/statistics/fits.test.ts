@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { correlatorOf, effectiveMasses } from '../../src/statistics/correlator.js';
+import { effectiveMasses } from '../../src/statistics/correlator.js';
 import { fisherTail } from '../../src/statistics/distributions.js';
 import { fit } from '../../src/statistics/fit.js';
 import { derive, Fluctuating } from '../../src/statistics/fluctuating.js';
@@ -8,7 +8,7 @@ import { jackknife } from '../../src/statistics/resampling.js';
 import { findTransient } from '../../src/statistics/thermalisation.js';
 import { ERROR_METHODS, massCoverage, meanCoverage } from '../support/coverage.js';
 import { range } from '../support/plain-algebra.js';
-import { chainWith, correlatorsWith, normalSource } from '../support/synthetic.js';
+import { chainWith, correlatorOf, correlatorsWith, normalSource } from '../support/synthetic.js';
 import { isThorough } from '../support/thorough.js';
 
 const TWO_STATES = [

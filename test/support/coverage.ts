@@ -1,11 +1,10 @@
 /** How often a quoted one-sigma interval holds the true value of synthetic data. */
 import { Seed } from '../../src/random/seed.js';
-import { correlatorOf } from '../../src/statistics/correlator.js';
 import { derive, Fluctuating } from '../../src/statistics/fluctuating.js';
 import { fitMass, systematicError } from '../../src/statistics/mass-fit.js';
 import { automaticBinSize, bootstrap, jackknife } from '../../src/statistics/resampling.js';
 import { range } from './plain-algebra.js';
-import { chainWith, CORRELATOR_CASES, correlatorsWith, normalSource } from './synthetic.js';
+import { chainWith, CORRELATOR_CASES, correlatorOf, correlatorsWith, normalSource } from './synthetic.js';
 
 /** In τ_int. */
 const LENGTH = 400;

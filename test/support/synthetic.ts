@@ -1,4 +1,6 @@
 /** Markov chains and correlators whose true values are known. */
+import { folded } from '../../src/statistics/correlator.js';
+import { Fluctuating } from '../../src/statistics/fluctuating.js';
 import { range } from './plain-algebra.js';
 import { randomSource } from './plain-random.js';
 
@@ -101,3 +103,9 @@ export const CORRELATOR_CASES = {
     count: 150,
   },
 };
+
+/** From C(t) on each configuration of one chain. */
+export function correlatorOf(configurations, shape) {
+  const slices = range(configurations[0].length).map((t) => Fluctuating.of(configurations.map((values) => values[t])));
+  return folded(slices, shape);
+}
