@@ -12,7 +12,7 @@ import { int } from '../kernel/parameters.js';
 import { Int } from '../kernel/values.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
 import { reversed } from '../sparse/reverse.js';
-import { allocateInts, intArray, neighbours, serialKernel } from '../sparse/row-builder.js';
+import { allocateInts, intArray, neighbours, serialKernel } from '../sparse/serial.js';
 import { entries } from '../sparse/traced.js';
 import { factorQr } from './gram-schmidt.js';
 import { jacobiStep } from './jacobi-steps.js';

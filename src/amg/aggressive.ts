@@ -12,17 +12,9 @@ import { Cx } from '../kernel/complex.js';
 import { when } from '../kernel/control.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
 import { storedEntries } from '../sparse/matrix.js';
-import type { Pattern } from '../sparse/row-builder.js';
-import {
-  above,
-  allocateInts,
-  eachEntry,
-  either,
-  intArray,
-  neighbours,
-  numberVariable,
-  rowBuilder,
-} from '../sparse/row-builder.js';
+import { rowBuilder } from '../sparse/row-builder.js';
+import type { Pattern } from '../sparse/serial.js';
+import { above, allocateInts, eachEntry, either, intArray, neighbours, numberVariable } from '../sparse/serial.js';
 import { entries } from '../sparse/traced.js';
 import { rugeStuebenCoarsening } from './coarsening.js';
 import { buildInterpolation, interpolationRow, tracedSplitting } from './interpolation.js';

@@ -10,8 +10,9 @@ import type { Int } from '../kernel/values.js';
 import { Real, sqrt } from '../kernel/values.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
 import { diagonalOf, storedEntries } from '../sparse/matrix.js';
-import type { Pattern } from '../sparse/row-builder.js';
-import { above, eachEntry, neighbours, patternOf, rowBuilder, serialKernel } from '../sparse/row-builder.js';
+import { rowBuilder } from '../sparse/row-builder.js';
+import type { Pattern } from '../sparse/serial.js';
+import { above, eachEntry, neighbours, patternOf, serialKernel } from '../sparse/serial.js';
 import { entries } from '../sparse/traced.js';
 import type { Level, Splitting } from './parts.js';
 

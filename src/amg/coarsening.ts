@@ -9,7 +9,7 @@ import type { Backend } from '../kernel/backend.js';
 import { intVariable, loop, when } from '../kernel/control.js';
 import { int } from '../kernel/parameters.js';
 import { reversed } from '../sparse/reverse.js';
-import { allocateInts, intArray, neighbours, serialKernel } from '../sparse/row-builder.js';
+import { allocateInts, intArray, neighbours, serialKernel } from '../sparse/serial.js';
 import { addIndependentSet, DECIDED } from './independent-set.js';
 import type { Coarsening } from './parts.js';
 

@@ -3,7 +3,7 @@ import { Cx } from '../kernel/complex.js';
 import { loop } from '../kernel/control.js';
 import type { Int } from '../kernel/values.js';
 import { sqrt } from '../kernel/values.js';
-import { numberVariable } from '../sparse/row-builder.js';
+import { numberVariable } from '../sparse/serial.js';
 import type { Entries } from '../sparse/traced.js';
 import { inverseOrZero } from '../sparse/traced.js';
 

@@ -9,8 +9,8 @@ import type { Backend } from '../kernel/backend.js';
 import { intVariable, loop, when } from '../kernel/control.js';
 import { int } from '../kernel/parameters.js';
 import type { Int } from '../kernel/values.js';
-import type { Pattern } from '../sparse/row-builder.js';
-import { allocateInts, either, intArray, neighbours, serialKernel, whileTrue } from '../sparse/row-builder.js';
+import type { Pattern } from '../sparse/serial.js';
+import { allocateInts, either, intArray, neighbours, serialKernel, whileTrue } from '../sparse/serial.js';
 
 /** The weight of a point that is not to be chosen. */
 export const DECIDED = -1;

@@ -20,7 +20,9 @@ import type { Flag } from '../kernel/values.js';
 import { Int, Real } from '../kernel/values.js';
 import { storedEntries } from '../sparse/matrix.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
-import type { Ints, Pattern, Row, Shape } from '../sparse/row-builder.js';
+import type { Row, Shape } from '../sparse/row-builder.js';
+import { rowBuilder, scratchRow } from '../sparse/row-builder.js';
+import type { Ints, Pattern } from '../sparse/serial.js';
 import {
   above,
   allocateInts,
@@ -29,10 +31,8 @@ import {
   intArray,
   neighbours,
   numberVariable,
-  rowBuilder,
-  scratchRow,
   serialKernel,
-} from '../sparse/row-builder.js';
+} from '../sparse/serial.js';
 import { entries } from '../sparse/traced.js';
 import type { Interpolation, Level, Splitting } from './parts.js';
 

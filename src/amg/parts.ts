@@ -6,7 +6,7 @@ import type { Vector } from '../dense/arrays.js';
 import type { Backend } from '../kernel/backend.js';
 import type { Seed } from '../random/seed.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
-import type { Pattern } from '../sparse/row-builder.js';
+import type { Pattern } from '../sparse/serial.js';
 import type { CYCLES } from './names.js';
 
 export interface Level {

@@ -13,7 +13,8 @@ import { real } from '../kernel/parameters.js';
 import type { Int } from '../kernel/values.js';
 import { Real, sqrt } from '../kernel/values.js';
 import { storedEntries } from '../sparse/matrix.js';
-import { above, eachEntry, larger, patternOf, rowBuilder } from '../sparse/row-builder.js';
+import { rowBuilder } from '../sparse/row-builder.js';
+import { above, eachEntry, larger, patternOf } from '../sparse/serial.js';
 import { entries } from '../sparse/traced.js';
 import type { Strength } from './parts.js';
 

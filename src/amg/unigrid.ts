@@ -28,7 +28,7 @@ import {
   numberVariable,
   serialKernel,
   whileTrue,
-} from '../sparse/row-builder.js';
+} from '../sparse/serial.js';
 import { inverseDiagonal } from '../sparse/sweeps.js';
 import { entries, rowsOf } from '../sparse/traced.js';
 import type { Parts } from './parts.js';

@@ -8,7 +8,7 @@ import { intVariable, loop } from '../kernel/control.js';
 import type { Parameter } from '../kernel/parameters.js';
 import { bundle, derived, viewed } from '../kernel/parameters.js';
 import type { Int } from '../kernel/values.js';
-import { allocateInts, intArray } from './row-builder.js';
+import { allocateInts, intArray } from './serial.js';
 import { entries } from './traced.js';
 import { allocateVector } from './vector-space.js';
 

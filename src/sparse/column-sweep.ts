@@ -14,7 +14,7 @@ import type { SparseMatrix } from './matrix.js';
 import { upTo } from './matrix-products.js';
 import { productFlops, productWith, squaredRowNorms } from './products.js';
 import { compiledAdjoint } from './reverse.js';
-import { intArray, serialKernel } from './row-builder.js';
+import { intArray, serialKernel } from './serial.js';
 import type { RowOrder } from './sweeps.js';
 import { entries, inverseOrZero, rowsOf } from './traced.js';
 import { allocateVector } from './vector-space.js';

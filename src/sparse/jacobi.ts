@@ -9,7 +9,7 @@ import { countWork } from '../krylov/work.js';
 import type { SparseMatrix } from './matrix.js';
 import { upTo } from './matrix-products.js';
 import { productFlops, rowWeight } from './products.js';
-import { intArray } from './row-builder.js';
+import { intArray } from './serial.js';
 import { entries, rowsOf, targetFor } from './traced.js';
 import { allocateVector } from './vector-space.js';
 

@@ -15,7 +15,7 @@ import { countWork } from '../krylov/work.js';
 import type { Matrix } from './matrix.js';
 import { forEachEntry } from './matrix.js';
 import { upTo } from './matrix-products.js';
-import { above, intArray, numberVariable, serialKernel } from './row-builder.js';
+import { above, intArray, numberVariable, serialKernel } from './serial.js';
 import { along, entries, once, targetFor } from './traced.js';
 
 /** A pivot below this share of its scale is a zero with rounding errors. */

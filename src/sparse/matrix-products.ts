@@ -7,7 +7,8 @@ import { int } from '../kernel/parameters.js';
 import type { SparseMatrix } from './matrix.js';
 import { storedEntries } from './matrix.js';
 import { compiledAdjoint } from './reverse.js';
-import { eachEntry, intArray, rowBuilder } from './row-builder.js';
+import { rowBuilder } from './row-builder.js';
+import { eachEntry, intArray } from './serial.js';
 
 const productKernel = memoize((backend: Backend, complex: boolean[]) =>
   rowBuilder(

@@ -6,8 +6,8 @@ import { intVariable, loop, when } from '../kernel/control.js';
 import { int } from '../kernel/parameters.js';
 import { Int } from '../kernel/values.js';
 import type { SparseMatrix } from './matrix.js';
-import type { Pattern } from './row-builder.js';
-import { allocateInts, either, intArray, neighbours, patternOf, serialKernel, whileTrue } from './row-builder.js';
+import type { Pattern } from './serial.js';
+import { allocateInts, either, intArray, neighbours, patternOf, serialKernel, whileTrue } from './serial.js';
 import { entries } from './traced.js';
 import { allocateVector } from './vector-space.js';
 
