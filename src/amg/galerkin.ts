@@ -20,9 +20,7 @@ import { above, eachEntry, either, larger, serialKernel } from '../sparse/serial
 import { entries } from '../sparse/traced.js';
 import { allocateVector } from '../sparse/vector-space.js';
 import type { Level, Parts, Transfer } from './parts.js';
-
-/** An entry a_ij up to this share of √(s_i s_j) is a rounding error. */
-export const ROUND_OFF = 1e-15;
+import { ROUND_OFF } from './round-off.js';
 
 /** A guess at the most by which a row lengthens: seven points become 27. */
 const ROW_GROWTH = 4.5;

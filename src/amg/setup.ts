@@ -17,12 +17,13 @@ import { entries, magnitude } from '../sparse/traced.js';
 import { allocateVector } from '../sparse/vector-space.js';
 import { forUnknowns, nodesOf } from './blocks.js';
 import { galerkinProduct } from './galerkin.js';
+import { requirePattern } from './matrix-checks.js';
 import type { Basis, Level, Parts, Splitting, Transfer } from './parts.js';
 import { pointsMarked } from './parts.js';
 import { elimination } from './reduction.js';
 import { adjointRestriction } from './restriction.js';
+import { withoutRoundOff } from './round-off.js';
 import { magnitudeStrength } from './strength.js';
-import { requirePattern, withoutRoundOff } from './survey.js';
 
 /** Coarsening stops once a matrix has filled in to this many times the finest one's entries, which keeps the cost linear. */
 const MAX_FILL = 6;

@@ -30,6 +30,7 @@ import type { LowMode } from './eigensolver.js';
 import { multigridModes } from './eigensolver.js';
 import { ESTIMATORS } from './estimates.js';
 import { Hierarchy } from './hierarchy.js';
+import { requireSolvable } from './matrix-checks.js';
 import type { Accelerator, EstimateName, PresetName } from './names.js';
 import { ESTIMATES } from './names.js';
 import type { Level, Parts } from './parts.js';
@@ -38,7 +39,7 @@ import type { MethodOptions } from './presets.js';
 import { partsFor, PRESETS, withDefaults } from './presets.js';
 import { buildLevels, finestLevel } from './setup.js';
 import type { Survey } from './survey.js';
-import { requireSolvable, surveyOf } from './survey.js';
+import { surveyOf } from './survey.js';
 
 export type SolverOptions = MethodOptions &
   StoppingOptions & {

@@ -1,75 +1,17 @@
 /** What a matrix is like, found in one pass over it: all that the presets' demands and the automatic choice look at. */
 import { memoize } from '../collections.js';
 import { isComplex } from '../dense/arrays.js';
-import { InputError } from '../errors.js';
 import type { Backend } from '../kernel/backend.js';
 import { Cx } from '../kernel/complex.js';
-import { loop, variable, when } from '../kernel/control.js';
-import { kernel } from '../kernel/kernel.js';
+import { loop, variable } from '../kernel/control.js';
 import { int } from '../kernel/parameters.js';
-import type { Int } from '../kernel/values.js';
 import { Real, sqrt } from '../kernel/values.js';
-import type { SparseMatrix } from '../sparse/matrix.js';
-import { forEachEntry, storedEntries } from '../sparse/matrix.js';
-import { rowWeight } from '../sparse/products.js';
+import { forEachEntry } from '../sparse/matrix.js';
 import { reversed } from '../sparse/reverse.js';
-import { rowBuilder } from '../sparse/row-builder.js';
-import type { Pattern } from '../sparse/serial.js';
-import { above, eachEntry, larger, numberVariable, serialKernel } from '../sparse/serial.js';
-import type { Entries } from '../sparse/traced.js';
-import { entries, inverseOrZero, magnitude, targetFor } from '../sparse/traced.js';
+import { eachEntry, larger, numberVariable, serialKernel } from '../sparse/serial.js';
+import { entries, inverseOrZero, magnitude } from '../sparse/traced.js';
 import { allocateVector } from '../sparse/vector-space.js';
-import { ROUND_OFF } from './galerkin.js';
 import type { Level } from './parts.js';
-
-function isWellFormed({ rows, columns, rowStart, columnIndex }: Pattern): boolean {
-  if (!(rowStart instanceof Int32Array && columnIndex instanceof Int32Array)) return false;
-  if (rowStart.length !== rows + 1 || rowStart[0] !== 0 || rowStart[rows] > columnIndex.length) return false;
-  // A sign bit marks a row that runs backwards, or a column out of range.
-  let signs = 0;
-  for (let i = 0; i < rows; i++) signs |= rowStart[i + 1] - rowStart[i];
-  for (let k = 0, end = rowStart[rows]; k < end; k++) signs |= columnIndex[k] | (columns - 1 - columnIndex[k]);
-  return signs >= 0;
-}
-
-export function requirePattern(a: Pattern & Partial<SparseMatrix>, what: string): void {
-  const holdsAll = (part: unknown): boolean =>
-    part === undefined || (part instanceof Float64Array && part.length >= a.rowStart[a.rows]);
-  if (isWellFormed(a) && holdsAll(a.re) && holdsAll(a.im)) return;
-  throw new InputError(`${what} is not in compressed rows, or has a column out of range; build it with sparseMatrix`);
-}
-
-const isRoundOff = (entry: Cx, i: Int, j: Int, scales: Entries): Real =>
-  entry
-    .abs2()
-    .greaterThan(
-      scales
-        .at(i)
-        .re.mul(ROUND_OFF ** 2)
-        .mul(scales.at(j).re),
-    )
-    .select(0, 1);
-
-const roundOffKernels = memoize((backend: Backend, complex: boolean) => {
-  const signature = { a: eachEntry(complex), scales: entries(false) };
-  return {
-    count: kernel('count_round_off', targetFor(backend, 'sparse'), signature, (i, { a, scales }) => {
-      const count = variable(Real.of(0));
-      a(i, (entry, j) => count.update((sum) => sum.add(isRoundOff(entry, i, j, scales))));
-      return [count.get()];
-    }),
-    drop: rowBuilder('drop_round_off', backend, complex, signature, (i, row, { a, scales }) =>
-      a(i, (entry, j) => when(above(isRoundOff(entry, i, j, scales), 0).not(), () => row.append(j, entry))),
-    ),
-  };
-});
-
-/** The matrix itself, unless it stores zeros or their rounding errors. */
-export function withoutRoundOff(backend: Backend, a: SparseMatrix, sizes: Float64Array): SparseMatrix {
-  const [{ count, drop }, args] = [roundOffKernels(backend, isComplex(a)), { a, scales: { re: sizes } }];
-  if (count(a.rows, args, rowWeight(a))[0] === 0) return a;
-  return drop({ rows: a.rows, columns: a.columns, entries: storedEntries(a) }, args);
-}
 
 /** Sums within this share of their terms count as zero. */
 const NEGLIGIBLE = 1e-12;
@@ -169,34 +111,6 @@ export function surveyOf({ backend, matrix: a, diagonal, scales }: Level): Surve
     negativeSumShare: negativeSums / n,
     annihilatesConstants: nonzeroSums === 0 && least > 0,
   };
-}
-
-/** Refuses what no method can solve. Rows are counted from 1, as in a file. */
-export function requireSolvable(a: SparseMatrix): void {
-  const { rows, columns, rowStart, re, im } = a;
-  if (rows !== columns) {
-    throw new InputError(
-      `the matrix is ${rows} × ${columns}, not square; use quarkgrid lsq for a least-squares solution`,
-    );
-  }
-  if (rows === 0) throw new InputError('the matrix has no rows; check that it is the right one');
-  requirePattern(a, 'the matrix');
-  for (let i = 0; i < rows; i++) {
-    let size = 0;
-    for (let k = rowStart[i]; k < rowStart[i + 1]; k++) size += Math.abs(re[k]) + (im ? Math.abs(im[k]) : 0);
-    if (size === 0) {
-      throw new InputError(
-        `row ${i + 1} of the matrix (counted from 1) is empty; remove that unknown, or use quarkgrid lsq`,
-      );
-    }
-    if (!Number.isFinite(size))
-      throw new InputError(`row ${i + 1} of the matrix holds NaN or infinity; mend that entry`);
-    if (size > 1e75 || size < 1e-75) {
-      throw new InputError(
-        `row ${i + 1} of the matrix has the size ${size.toPrecision(2)}, whose powers leave the range of numbers; scale it into 1e-75 to 1e75`,
-      );
-    }
-  }
 }
 
 const LARGEST_BLOCK = 64;

@@ -2,9 +2,9 @@
 import type { PicardResult } from '../amg/picard.js';
 import { picardIteration } from '../amg/picard.js';
 import type { StoppingOptions } from '../amg/accelerators.js';
+import { requireSolvable } from '../amg/matrix-checks.js';
 import type { Solution, SolverOptions } from '../amg/solver.js';
 import { MultigridSolver } from '../amg/solver.js';
-import { requireSolvable } from '../amg/survey.js';
 import type { Vector } from '../dense/arrays.js';
 import { copyOf, isComplex, partsOf, zeroVector } from '../dense/arrays.js';
 import { InputError } from '../errors.js';

@@ -1,8 +1,8 @@
 /** `quarkgrid amg`: solves a system from files or from the gallery, or writes a gallery problem to files. */
 import type { LowMode } from '../amg/eigensolver.js';
 import type { HierarchySummary } from '../amg/hierarchy.js';
+import { requireSolvable } from '../amg/matrix-checks.js';
 import type { EstimateName } from '../amg/names.js';
-import { requireSolvable } from '../amg/survey.js';
 import { sum } from '../collections.js';
 import type { Vector } from '../dense/arrays.js';
 import { isComplex } from '../dense/arrays.js';

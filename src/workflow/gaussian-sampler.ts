@@ -1,11 +1,12 @@
 /** Multigrid Monte Carlo as programs call it: every argument is checked, and the back end is chosen. */
 import { GridLevels } from '../amg/grid-levels.js';
+import { requireSolvable } from '../amg/matrix-checks.js';
 import type { MonteCarloCycle } from '../amg/monte-carlo.js';
 import { monteCarloCycle, siteUpdates } from '../amg/monte-carlo.js';
 import type { Level } from '../amg/parts.js';
 import { partsFor } from '../amg/presets.js';
 import { descend, finestLevel } from '../amg/setup.js';
-import { requireSolvable, surveyOf } from '../amg/survey.js';
+import { surveyOf } from '../amg/survey.js';
 import { product } from '../collections.js';
 import { isComplex } from '../dense/arrays.js';
 import { lengthOf } from '../dense/vector-algebra.js';
