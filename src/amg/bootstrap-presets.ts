@@ -4,8 +4,8 @@
  * never mixes them, so every level is γ₅-Hermitian.
  */
 import { mapParts } from '../dense/arrays.js';
-import { fromTriplets, rowIndices, storedEntries } from '../sparse/matrix.js';
-import { submatrix, upTo } from '../sparse/matrix-products.js';
+import { fromTriplets, rowIndices, storedEntries, upTo } from '../sparse/matrix.js';
+import { submatrix } from '../sparse/matrix-products.js';
 import { compiledAdjoint } from '../sparse/reverse.js';
 import { bootstrapCycles } from './bootstrap-cycles.js';
 import type { Adaptation, Level, Transfer } from './parts.js';

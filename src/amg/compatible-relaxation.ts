@@ -5,15 +5,15 @@
  * The paper breaks ties between equal weights by the size of e; here the order of the queues does, in linear time.
  */
 import type { Vector } from '../dense/arrays.js';
-import { isComplex, partsOf } from '../dense/arrays.js';
+import { partsOf } from '../dense/arrays.js';
 import { norm2 } from '../krylov/space.js';
 import { reversed } from '../sparse/reverse.js';
 import { gaussSeidelSweep } from '../sparse/sweeps.js';
-import { vectorSpace } from '../sparse/vector-space.js';
 import { newVector } from './hierarchy.js';
 import { addIndependentSet, DECIDED } from './independent-set.js';
 import type { Coarsening, Level, Splitting } from './parts.js';
 import { magnitudes, pointsMarked } from './parts.js';
+import { spaceOf } from './test-vectors.js';
 
 export interface CompatibleRelaxationOptions {
   /** θ_cr: coarsening ends at this convergence factor. */
@@ -35,7 +35,7 @@ export function relaxCompatibly(
   { rate: goal = 0.7, sweeps = 2, habituated = false }: CompatibleRelaxationOptions = {},
 ): { rate: number; error: Float64Array } {
   const { backend, matrix } = level;
-  const [sweep, space] = [gaussSeidelSweep(backend, matrix), vectorSpace(backend, matrix.rows, isComplex(matrix))];
+  const [sweep, space] = [gaussSeidelSweep(backend, matrix), spaceOf(level)];
   const [fine, pinned] = [pointsMarked(splitting, 0), pointsMarked(splitting, 1)];
   const [e, zero]: Vector[] = [newVector(level), newVector(level)];
   for (const i of fine) e.re[i] = 1;

@@ -5,15 +5,15 @@
  */
 
 import type { DenseMatrix } from '../dense/arrays.js';
-import { copyOf, denseTranspose, entryOf, rowOf, segment, shaped } from '../dense/arrays.js';
+import { copyOf, denseCopy, denseTranspose, entryOf, rowOf, segment, shaped } from '../dense/arrays.js';
 import { divide, negate } from '../dense/complex.js';
 import type { Eigensystem } from '../dense/hermitian-eigen.js';
 import { pencilEigen } from '../dense/pencil.js';
 import { addMultiple } from '../dense/vector-algebra.js';
 import { InputError } from '../errors.js';
 import type { Matrix, SparseMatrix } from '../sparse/matrix.js';
-import { diagonalMatrix, forEachEntry, toDense, toSparse } from '../sparse/matrix.js';
-import { congruence, upTo } from '../sparse/matrix-products.js';
+import { diagonalMatrix, forEachEntry, toDense, toSparse, upTo } from '../sparse/matrix.js';
+import { congruence } from '../sparse/matrix-products.js';
 import { inverseDiagonal } from '../sparse/sweeps.js';
 import { requireSmall } from './ideal.js';
 import type { Coarsening, Interpolation, Level, Splitting } from './parts.js';
@@ -108,7 +108,7 @@ const SWAPS_PER_COLUMN = 20;
 
 /** The rows of a tall matrix whose square submatrix has locally the largest volume: algorithm 1 of the paper. */
 export function maxvol(tall: Matrix): Int32Array {
-  const w = shaped(tall.rows, tall.columns, copyOf(toDense(tall)));
+  const w = denseCopy(toDense(tall));
   const rows = eliminate(w, () => true, 'maxvol needs independent columns; remove those that depend on the others');
   for (let swap = 0; swap < SWAPS_PER_COLUMN * w.columns; swap++) {
     const [place, size] = largestOf(w, 0, w.re.length, 1);

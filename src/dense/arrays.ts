@@ -56,6 +56,12 @@ export function clear({ re, im }: Vector): void {
   im?.fill(0);
 }
 
+/** With numbers between −½ and ½, from a stream between 0 and 1. The real parts are drawn first. */
+export function fillUniform(v: Vector, random: () => number): Vector {
+  for (const part of partsOf(v)) for (let k = 0; k < part.length; k++) part[k] = random() - 0.5;
+  return v;
+}
+
 export function entryOf({ re, im }: Vector, k: number): Complex {
   return complex(re[k], im ? im[k] : 0);
 }
@@ -69,6 +75,10 @@ export function setEntry({ re, im }: Vector, k: number, value: Complex): void {
 /** The entries, seen as a matrix. Nothing is copied. */
 export function shaped(rows: number, columns: number, { re, im }: Vector): DenseMatrix {
   return { kind: 'dense', rows, columns, re, im };
+}
+
+export function denseCopy(a: DenseMatrix): DenseMatrix {
+  return shaped(a.rows, a.columns, copyOf(a));
 }
 
 export function zeroMatrix(rows: number, columns: number, complexValued = false): DenseMatrix {

@@ -4,8 +4,8 @@
  */
 import { RunError } from '../errors.js';
 import type { DenseMatrix, Vector } from './arrays.js';
-import { conjugateInPlace, copyOf, denseAdjoint, entryOf, identityMatrix, isComplex } from './arrays.js';
-import { pickRows, rowOf, segment, shaped, zeroVector } from './arrays.js';
+import { conjugateInPlace, copyOf, denseAdjoint, denseCopy, entryOf, identityMatrix, isComplex } from './arrays.js';
+import { pickRows, rowOf, segment, zeroVector } from './arrays.js';
 import { complex, conjugate, multiply, scale } from './complex.js';
 import { addMultiple, innerProduct, makeReflector, rotate } from './vector-algebra.js';
 
@@ -66,7 +66,7 @@ function qrStep(d: Float64Array, e: Float64Array, first: number, last: number, q
 }
 
 function diagonalise(a: DenseMatrix, qh: DenseMatrix | undefined): Float64Array {
-  const { diagonal: d, off: e } = tridiagonalise(shaped(a.rows, a.rows, copyOf(a)), qh);
+  const { diagonal: d, off: e } = tridiagonalise(denseCopy(a), qh);
   const size = d.reduce((largest, value, k) => Math.max(largest, Math.abs(value), Math.abs(e[k])), 0);
   const isNegligible = (k: number): boolean => Math.abs(e[k]) <= (Number.EPSILON / 2) * size;
   for (let last = a.rows - 1, steps = 0; last > 0;) {

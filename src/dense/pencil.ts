@@ -1,6 +1,6 @@
 /** Cholesky factors M = L Lᴴ without pivoting, complete or not, and through them the Hermitian eigenproblem A v = λ M v. */
 import type { DenseMatrix } from './arrays.js';
-import { copyOf, denseAdjoint, entryOf, isComplex, rowOf, segment, setEntry, shaped, zeroMatrix } from './arrays.js';
+import { denseAdjoint, denseCopy, entryOf, isComplex, rowOf, segment, setEntry, zeroMatrix } from './arrays.js';
 import { abs2, complex, conjugate, negate, scale, subtract } from './complex.js';
 import type { Eigensystem } from './hermitian-eigen.js';
 import { hermitianEigen } from './hermitian-eigen.js';
@@ -26,7 +26,7 @@ export function choleskyInOrder(m: DenseMatrix, incomplete = false): DenseMatrix
 
 /** L⁻¹ B, or L⁻ᴴ B, for a Cholesky factor. */
 export function substitute(l: DenseMatrix, b: DenseMatrix, form: 'plain' | 'adjoint' = 'plain'): DenseMatrix {
-  const [n, x] = [l.rows, shaped(b.rows, b.columns, copyOf(b))];
+  const [n, x] = [l.rows, denseCopy(b)];
   const at = (step: number): number => (form === 'plain' ? step : n - 1 - step);
   for (let step = 0; step < n; step++) {
     const [i, row] = [at(step), rowOf(x, at(step))];

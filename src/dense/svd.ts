@@ -3,7 +3,7 @@
  * high relative accuracy. Demmel and Veselić, "Jacobi's method is more accurate than QR".
  */
 import type { DenseMatrix } from './arrays.js';
-import { copyOf, denseAdjoint, identityMatrix, isComplex, pickRows, rowOf, shaped } from './arrays.js';
+import { denseAdjoint, denseCopy, identityMatrix, isComplex, pickRows, rowOf } from './arrays.js';
 import { abs, scale } from './complex.js';
 import { innerProduct, lengthOf, rotate, scaleInPlace } from './vector-algebra.js';
 import { tabulate } from '../collections.js';
@@ -46,7 +46,7 @@ export function svd(a: DenseMatrix): Svd {
     const { u, values, v } = svd(denseAdjoint(a));
     return { u: v, values, v: u };
   }
-  const [w, uh] = [shaped(a.rows, a.columns, copyOf(a)), identityMatrix(a.rows, isComplex(a))];
+  const [w, uh] = [denseCopy(a), identityMatrix(a.rows, isComplex(a))];
   orthogonaliseRows(w, uh);
   const lengths = tabulate(a.rows, (i) => lengthOf(rowOf(w, i)));
   lengths.forEach((length, i) => scaleInPlace(rowOf(w, i), length > 0 ? 1 / length : 0));

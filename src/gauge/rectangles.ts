@@ -23,13 +23,13 @@ function path(u: Links, x: Site, mu: Int, nu: Int, steps: string): Matrix {
   return links.reduce((total, link) => total.mul(link));
 }
 
-const STAPLES = ['nnMNN', 'mnMMN', 'nMMNm', 'NNMnn', 'mNMMn', 'NMMnm'];
+export const RECTANGLE_STAPLES = ['nnMNN', 'mnMMN', 'nMMNm', 'NNMnn', 'mNMMn', 'NMMnm'];
 
 /** The sum of the five-link paths that close U_μ(x) to a rectangle. */
 export function rectangleStapleSum(u: Links, x: Site, mu: Int, colours: number): Matrix {
   return accumulate(1, x.dimension, Matrix.zero(colours), (total, k) => {
     const nu = mu.add(k).mod(x.dimension);
-    return STAPLES.reduce((sofar, steps) => sofar.add(path(u, x, mu, nu, steps)), total);
+    return RECTANGLE_STAPLES.reduce((sofar, steps) => sofar.add(path(u, x, mu, nu, steps)), total);
   });
 }
 
@@ -37,7 +37,7 @@ const rectangleSum = memoize((layout: Layout) =>
   siteKernel('rectangle', layout, { u: linksOn(layout) }, (x, { u }) => [
     accumulate(0, x.dimension, Real.of(0), (total, mu) =>
       accumulate(1, x.dimension, total, (sofar, k) => {
-        const staple = path(u, x, mu, mu.add(k).mod(x.dimension), STAPLES[0]);
+        const staple = path(u, x, mu, mu.add(k).mod(x.dimension), RECTANGLE_STAPLES[0]);
         return sofar.add(u.at(x, mu).mul(staple).trace().re);
       }),
     ),

@@ -13,6 +13,7 @@ import { RunError } from '../errors.js';
 import type { GaugeAction } from '../gauge/action.js';
 import type { GaugeField } from '../gauge/gauge-field.js';
 import type { Update } from '../gauge/local-update.js';
+import { RECTANGLE_STAPLES } from '../gauge/rectangles.js';
 import { logAbsDeterminant } from '../krylov/determinant.js';
 import type { Geometry } from '../lattice/geometry.js';
 import { fromNatural, toNatural } from '../lattice/transfer.js';
@@ -25,7 +26,7 @@ export type ExactQuark = Fermion & { readonly flavours: number };
 const LARGEST_RESIDUAL = 1e-7;
 
 /** The paths that close a link to a loop: `m` and `n` step forward along it and across it, `M` and `N` backward. */
-const STAPLES = { plaquette: ['nMN', 'NMn'], rectangle: ['nnMNN', 'mnMMN', 'nMMNm', 'NNMnn', 'mNMMn', 'NMMnm'] };
+const STAPLES = { plaquette: ['nMN', 'NMn'], rectangle: RECTANGLE_STAPLES };
 
 /** For each link, the links of each staple. One that is walked backward stands as ~k. */
 const staplesOn = memoize((lattice: Geometry, loop: keyof typeof STAPLES): number[][][] =>

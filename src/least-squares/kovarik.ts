@@ -13,6 +13,7 @@ import {
   assign,
   copyOf,
   denseAdjoint,
+  denseCopy,
   denseTranspose,
   identityMatrix,
   isComplex,
@@ -25,7 +26,7 @@ import { MINUS_ONE, complex } from '../dense/complex.js';
 import type { Backend } from '../kernel/backend.js';
 import { cholesky } from '../sparse/cholesky.js';
 import { addDenseProduct, denseProduct } from '../sparse/dense-product.js';
-import { forEachEntry, toDense } from '../sparse/matrix.js';
+import { forEachEntry, toDense, upTo } from '../sparse/matrix.js';
 import { AugmentedSystem } from './augmented.js';
 import type { Engine } from './iteration.js';
 import { lengthIn, System } from './system.js';
@@ -33,12 +34,10 @@ import { lengthIn, System } from './system.js';
 /** Returns the function X ↦ Γ X. */
 type Transform = (backend: Backend, a: DenseMatrix, degree: number) => (x: DenseMatrix) => DenseMatrix;
 
-const copied = (x: DenseMatrix): DenseMatrix => shaped(x.rows, x.columns, copyOf(x));
-
 const polynomial: Transform = (backend, a, degree) => {
   const adjoint = denseAdjoint(a);
   return (x) => {
-    const [sum, power] = [copied(x), copied(x)];
+    const [sum, power] = [denseCopy(x), denseCopy(x)];
     for (let k = 1, coefficient = 1; k <= degree; k++) {
       addDenseProduct(backend, power, a, denseProduct(backend, adjoint, power), -1);
       coefficient *= 1 - 1 / (2 * k);
@@ -57,7 +56,7 @@ const rational: Transform = (backend, a) => {
   for (let i = 0; i < a.columns; i++) factor.solve(rowOf(rows, i), rowOf(rows, i));
   const inverse = denseTranspose(rows);
   return (x) => {
-    const result = copied(x);
+    const result = denseCopy(x);
     addDenseProduct(backend, result, a, denseProduct(backend, inverse, denseProduct(backend, adjoint, x)), -1);
     return scaleInPlace(result, 2);
   };
@@ -85,7 +84,7 @@ function kaczmarzKovarik(transform: Transform): Engine {
     const { backend, rows, columns, range, domain } = system;
     const [original, factor] = [new AugmentedSystem(system, { alpha: 0 }), scaling(toDense(system.matrix))];
     const [rowSweep, columnSweep] = [
-      new Int32Array(rows).map((_, i) => i),
+      upTo(rows),
       new Int32Array(columns).map((_, j) => rows + j),
     ];
     const magnification = transform(
@@ -94,7 +93,7 @@ function kaczmarzKovarik(transform: Transform): Engine {
       degree,
     )(identityMatrix(1, system.complex)).re[0];
     return ({ x, b: source }) => {
-      let [a, b] = [toDense(system.matrix), shaped(rows, 1, source)].map((m) => scaleInPlace(copied(m), factor));
+      let [a, b] = [toDense(system.matrix), shaped(rows, 1, source)].map((m) => scaleInPlace(denseCopy(m), factor));
       let [equations, phase] = [original, 'transforming' as 'transforming' | 'settled' | 'plain'];
       let [passes, growth, least, idlePasses] = [0, 1, Infinity, 0];
       const [z, s, best] = [range.create(), domain.create(), copyOf(x)];

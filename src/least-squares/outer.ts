@@ -4,7 +4,7 @@
  * With x = u − v and |x| = u + v the equation reads T (u, v) = b, where T = [A − B, −A − B].
  */
 import type { DenseMatrix, Vector } from '../dense/arrays.js';
-import { assign, copyOf, shaped, zeroMatrix, zeroVector } from '../dense/arrays.js';
+import { assign, copyOf, denseCopy, zeroMatrix, zeroVector } from '../dense/arrays.js';
 import { complex, ONE } from '../dense/complex.js';
 import { addMultiple, lengthOf, scaleInPlace } from '../dense/vector-algebra.js';
 import { addScaled } from '../krylov/space.js';
@@ -45,10 +45,10 @@ export const picard: Engine = (system, { relaxation = 1 }) => {
 
 /** The matrix is A − B diag(sign x), with sign 0 = 0. */
 export const newton: Engine = (system, _, absolute) => {
-  const [{ backend, rows, columns }, a, b] = [system, toDense(system.matrix), required(absolute)];
+  const [{ backend, columns }, a, b] = [system, toDense(system.matrix), required(absolute)];
   return ({ x }) =>
     corrections(system, x, 1, () => {
-      const jacobian = shaped(rows, columns, copyOf(a));
+      const jacobian = denseCopy(a);
       forEachEntry(b, (i, j, k) => (jacobian.re[i * columns + j] -= b.re[k] * Math.sign(x.re[j])));
       return new Pseudoinverse(backend, jacobian);
     });

@@ -1,6 +1,6 @@
 /** Properties of a matrix that products with fixed random vectors reveal, whether or not it is stored. */
 import type { Vector } from '../dense/arrays.js';
-import { partsOf } from '../dense/arrays.js';
+import { fillUniform } from '../dense/arrays.js';
 import { abs, MINUS_ONE, subtract } from '../dense/complex.js';
 import type { VectorSpace } from '../krylov/space.js';
 import { addScaled, dot } from '../krylov/space.js';
@@ -14,9 +14,7 @@ const TOLERANCE = 1e-6;
 const SMALLEST_IMAGE = 1e-70;
 
 function probeIn(space: VectorSpace<Vector>, label: string): Vector {
-  const [v, random] = [space.create(), Seed.of(label).stream()];
-  for (const part of partsOf(v)) part.forEach((_, k) => (part[k] = random() - 0.5));
-  return v;
+  return fillUniform(space.create(), Seed.of(label).stream());
 }
 
 /** For a square matrix. A NaN is for others to report. */

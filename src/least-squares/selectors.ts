@@ -1,4 +1,5 @@
 /** The orders, fixed or random, in which rows, columns and blocks are visited. The greedy ones are in greedy.ts. */
+import { upTo } from '../sparse/matrix.js';
 import type { Selection } from './settings.js';
 
 export type IndexStream = () => number;
@@ -53,7 +54,7 @@ export function inBatches(next: IndexStream): (limit: number) => Int32Array {
 
 /** Returns a function that draws different indices, by the first steps of a shuffle. */
 export function subsetsOf(size: number, random: () => number): (count: number) => Int32Array {
-  const all = new Int32Array(size).map((_, k) => k);
+  const all = upTo(size);
   return (count) => {
     for (let k = 0; k < count; k++) {
       const other = k + uniformIndex(size - k, random);

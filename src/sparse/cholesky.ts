@@ -12,6 +12,7 @@ import { kernel } from '../kernel/kernel.js';
 import { int, ints, reals } from '../kernel/parameters.js';
 import { Real, sqrt } from '../kernel/values.js';
 import { countWork } from '../krylov/work.js';
+import { upTo } from './matrix.js';
 import { entries, innerProduct, inverseOrZero, once, targetFor } from './traced.js';
 import { Triangle } from './triangle.js';
 
@@ -74,7 +75,7 @@ export function cholesky(backend: Backend, m: DenseMatrix): Cholesky {
   const [l, diagonal, order] = [
     zeroMatrix(size, size, complexValued),
     new Float64Array(size),
-    new Int32Array(size).map((_, i) => i),
+    upTo(size),
   ];
   const left = diagonal.map((_, i) => m.re[i * size + i]);
   countWork(((complexValued ? 4 : 1) * size ** 3) / 3);

@@ -11,7 +11,7 @@ import { loop } from '../kernel/control.js';
 import { int, real } from '../kernel/parameters.js';
 import { countWork } from '../krylov/work.js';
 import type { SparseMatrix } from './matrix.js';
-import { upTo } from './matrix-products.js';
+import { upTo } from './matrix.js';
 import { productFlops, productWith, squaredRowNorms } from './products.js';
 import { compiledAdjoint } from './reverse.js';
 import { intArray, serialKernel } from './serial.js';

@@ -7,7 +7,7 @@ import { kernel } from '../kernel/kernel.js';
 import { real } from '../kernel/parameters.js';
 import { countWork } from '../krylov/work.js';
 import type { SparseMatrix } from './matrix.js';
-import { upTo } from './matrix-products.js';
+import { upTo } from './matrix.js';
 import { productFlops, rowWeight } from './products.js';
 import { intArray } from './serial.js';
 import { entries, rowsOf, targetFor } from './traced.js';

@@ -13,8 +13,7 @@ import { int, real } from '../kernel/parameters.js';
 import { Real } from '../kernel/values.js';
 import { countWork } from '../krylov/work.js';
 import type { Matrix } from './matrix.js';
-import { forEachEntry } from './matrix.js';
-import { upTo } from './matrix-products.js';
+import { forEachEntry, upTo } from './matrix.js';
 import { above, intArray, numberVariable, serialKernel } from './serial.js';
 import { along, entries, once, targetFor } from './traced.js';
 

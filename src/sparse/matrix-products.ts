@@ -5,7 +5,7 @@ import type { Backend } from '../kernel/backend.js';
 import { when } from '../kernel/control.js';
 import { int } from '../kernel/parameters.js';
 import type { SparseMatrix } from './matrix.js';
-import { storedEntries } from './matrix.js';
+import { storedEntries, upTo } from './matrix.js';
 import { compiledAdjoint } from './reverse.js';
 import { rowBuilder } from './row-builder.js';
 import { eachEntry, intArray } from './serial.js';
@@ -60,11 +60,4 @@ export function selection(picked: Int32Array, columns: number, complex: boolean)
   const rows = picked.length;
   const [re, im] = [new Float64Array(rows).fill(1), complex ? new Float64Array(rows) : undefined];
   return { kind: 'sparse', rows, columns, rowStart: upTo(rows + 1), columnIndex: picked, re, im };
-}
-
-/** 0, 1, …, length − 1. */
-export function upTo(length: number): Int32Array {
-  const numbers = new Int32Array(length);
-  for (let i = 0; i < length; i++) numbers[i] = i;
-  return numbers;
 }

@@ -29,6 +29,13 @@ export function storedEntries(a: Matrix): number {
   return a.kind === 'dense' ? a.rows * a.columns : a.rowStart[a.rows];
 }
 
+/** 0, 1, …, length − 1. */
+export function upTo(length: number): Int32Array {
+  const numbers = new Int32Array(length);
+  for (let i = 0; i < length; i++) numbers[i] = i;
+  return numbers;
+}
+
 /** A stable counting sort by row. */
 function inRows(rows: number, columns: number, { row, column, re, im }: Triplets): SparseMatrix {
   const count = row.length;
@@ -140,7 +147,7 @@ export function fromTriplets(rows: number, columns: number, triplets: Triplets):
 }
 
 export function diagonalMatrix({ re, im }: Vector): SparseMatrix {
-  const rowStart = new Int32Array(re.length + 1).map((_, i) => i);
+  const rowStart = upTo(re.length + 1);
   return { kind: 'sparse', rows: re.length, columns: re.length, rowStart, columnIndex: rowStart.slice(0, -1), re, im };
 }
 

@@ -25,6 +25,7 @@ import { Cx } from '../kernel/complex.js';
 import { kernel } from '../kernel/kernel.js';
 import { complex, int, ints, reals } from '../kernel/parameters.js';
 import { countWork } from '../krylov/work.js';
+import { upTo } from './matrix.js';
 import { squaredRowNorms } from './products.js';
 import { along, entries, innerProduct, targetFor, Total } from './traced.js';
 import { Triangle } from './triangle.js';
@@ -68,7 +69,7 @@ class Householder {
     negligible: number,
   ) {
     const columns = denseAdjoint(a);
-    const [first, order] = [squaredRowNorms(backend, columns), new Int32Array(a.columns).map((_, j) => j)];
+    const [first, order] = [squaredRowNorms(backend, columns), upTo(a.columns)];
     const [left, diagonal] = [first.slice(), new Float64Array(Math.min(a.rows, a.columns))];
     const share = (place: number): number => left[order[place]] / first[order[place]] || 0;
     this.length = a.rows;

@@ -10,6 +10,7 @@ import { int, ints, real } from '../kernel/parameters.js';
 import { Real } from '../kernel/values.js';
 import { countWork } from '../krylov/work.js';
 import type { Matrix } from './matrix.js';
+import { upTo } from './matrix.js';
 import { productFlops, rowWeight } from './products.js';
 import type { Storage } from './traced.js';
 import { entries, magnitude, once, rowsOf, storageOf, targetFor } from './traced.js';
@@ -20,7 +21,7 @@ export interface RowBlock {
 }
 
 export function allRows(matrix: Matrix): RowBlock {
-  return { matrix, list: new Int32Array(matrix.rows).map((_, i) => i) };
+  return { matrix, list: upTo(matrix.rows) };
 }
 
 function countRows(matrix: Matrix, rows: number): void {

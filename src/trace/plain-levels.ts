@@ -1,6 +1,6 @@
 /** Levels of any operator, given as functions on plain vectors. */
 import type { Vector } from '../dense/arrays.js';
-import { assign, partsOf } from '../dense/arrays.js';
+import { assign, fillUniform, partsOf } from '../dense/arrays.js';
 import { abs, subtract } from '../dense/complex.js';
 import { InputError, RunError } from '../errors.js';
 import type { Backend } from '../kernel/backend.js';
@@ -95,10 +95,7 @@ function requireAdjoint(
   above: VectorSpace<Vector>,
 ): void {
   const [x, y, up, down] = [space, above, above, space].map((own) => own.create());
-  for (const [k, v] of [x, y].entries()) {
-    const random = Seed.of('adjoint').for(k).stream();
-    for (const part of partsOf(v)) part.forEach((_, i) => (part[i] = random() - 0.5));
-  }
+  [x, y].forEach((v, k) => fillUniform(v, Seed.of('adjoint').for(k).stream()));
   prolong([up], [x]);
   restrict([down], [y]);
   const mismatch = abs(subtract(dot(above, y, up), dot(space, down, x)));

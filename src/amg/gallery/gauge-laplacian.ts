@@ -3,7 +3,7 @@
  * that makes the lowest eigenvalue 1 / N², or another given one. The source is a point.
  */
 import type { Vector } from '../../dense/arrays.js';
-import { partsOf, zeroVector } from '../../dense/arrays.js';
+import { fillUniform, zeroVector } from '../../dense/arrays.js';
 import { complex, ONE } from '../../dense/complex.js';
 import type { Backend } from '../../kernel/backend.js';
 import type { LinearOperator } from '../../krylov/space.js';
@@ -31,8 +31,7 @@ const STEPS_BETWEEN_LOOKS = 50;
 /** The Lanczos method. Its loss of orthogonality repeats eigenvalues, which does the lowest no harm. */
 function lowestEigenvalue({ space, apply }: LinearOperator<Vector>, seed: Seed): number {
   let [previous, v, next] = [space.create(), space.create(), space.create()];
-  const uniform = seed.stream();
-  for (const part of partsOf(v)) for (let i = 0; i < part.length; i++) part[i] = uniform() - 0.5;
+  fillUniform(v, seed.stream());
   copy(space, v, v, 1 / Math.sqrt(norm2(space, v)));
   const [diagonal, offDiagonal2] = [[] as number[], [0]];
   for (let k = 0, lowest = Infinity; ; k++) {
