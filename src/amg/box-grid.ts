@@ -66,15 +66,7 @@ export class BoxGrid {
       const [across, along, extent, length] = mu === 0 ? [1, stride, width, height + 2] : [stride, 1, height, stride];
       const line = (at: number): Float64Array =>
         new Float64Array(length).map((_, k) => values[at * across + k * along]);
-      let lines = [line(1), line(extent)];
-      if (partition.grid[mu] > 1) {
-        const peers = [1, -1].map((step) => partition.rankAt(mu === 0 ? [step, 0] : [0, step]));
-        const sent = lines;
-        lines = sent.map(() => new Float64Array(length));
-        lines.forEach((received, side) => partition.ranks.post('receive', peers[side], received));
-        sent.forEach((own, side) => partition.ranks.post('send', peers[1 - side], own));
-        partition.ranks.settle();
-      }
+      const lines = partition.fromNeighbours(mu, [line(1), line(extent)]);
       [extent + 1, 0].forEach((at, side) =>
         lines[side].forEach((value, k) => (values[at * across + k * along] = value)),
       );

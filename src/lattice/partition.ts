@@ -84,12 +84,16 @@ export class Partition {
     return this.isSplit ? this.ranks.startSum(this.withoutCopies(values)) : () => values;
   }
 
-  /** What the next rank along an axis passes here in turn. */
-  fromNext(mu: number, values: Float64Array): Float64Array {
-    const received = new Float64Array(values.length);
-    const toward = (step: number): number => this.rankAt(this.grid.map((_, nu) => (nu === mu ? step : 0)));
-    this.ranks.post('receive', toward(1), received);
-    this.ranks.post('send', toward(-1), values);
+  /**
+   * What the neighbours along an axis pass here in turn: the next box gives its first array, and the one before gives its
+   * second, if there are two. Along an axis that is not cut, a box is its own neighbour.
+   */
+  fromNeighbours(mu: number, arrays: readonly Float64Array[]): readonly Float64Array[] {
+    if (this.grid[mu] === 1) return arrays;
+    const peers = [1, -1].map((step) => this.rankAt(this.grid.map((_, nu) => (nu === mu ? step : 0))));
+    const received = arrays.map(({ length }) => new Float64Array(length));
+    received.forEach((array, side) => this.ranks.post('receive', peers[side], array));
+    arrays.forEach((array, side) => this.ranks.post('send', peers[1 - side], array));
     this.ranks.settle();
     return received;
   }

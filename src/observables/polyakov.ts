@@ -42,7 +42,7 @@ export function polyakovLoop(u: GaugeField): Complex {
   let traces = extendKernel(u.layout)(slice, { u, lines, isFirst: 1, slices, slice });
   // The lines go once round the ranks, and each of these ends with the whole loop.
   for (let k = 1; k < boxes; k++) {
-    lines = partition.fromNext(dimension - 1, lines);
+    [lines] = partition.fromNeighbours(dimension - 1, [lines]);
     traces = extendKernel(u.layout)(slice, { u, lines, isFirst: 0, slices, slice });
   }
   const [re, im] = partition.sum(traces).map((total) => total / ((boxes * volume * colours) / timeExtent));
