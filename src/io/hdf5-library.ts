@@ -1,4 +1,4 @@
-/** The HDF5 library, loaded when first needed, and the low-level access that makes it fast. */
+/** The HDF5 library, loaded when first needed, and its files, opened so that no failure passes in silence. */
 import type * as H5 from 'h5wasm/node';
 import { lazy } from '../collections.js';
 import { InputError, messageOf } from '../errors.js';
@@ -81,38 +81,4 @@ export function writingHdf5(h5: Hdf5, path: string, write: (file: H5.File) => vo
 /** Text of variable length would lie outside HDF5's checksums, where damage can hang the library. */
 export function setText(target: H5.Group | H5.Dataset, name: string, text: string): void {
   target.create_attribute(name, text, [], `S${Buffer.byteLength(text) + 1}`);
-}
-
-/** A box of a dataset, whole along all axes but the first two, as little-endian bytes in the library's own memory. */
-export interface Slab {
-  /** Any call into the library may move its memory, so take this afresh after each. */
-  bytes(): Buffer;
-  read(corner: [number, number]): void;
-  write(corner: [number, number]): void;
-}
-
-/** h5wasm's own accessors make a JavaScript array of every compound element, which is some hundred times slower. */
-export function withSlab(
-  { Module }: Hdf5,
-  dataset: H5.Dataset,
-  shape: number[],
-  byteLength: number,
-  use: (slab: Slab) => void,
-): void {
-  const address = Module._malloc(byteLength);
-  if (!address) throw new Error(`a chunk of ${byteLength} bytes is more than the HDF5 library can hold`);
-  const count = shape.map(BigInt);
-  const selection = (corner: number[]): Parameters<typeof Module.get_dataset_data> => {
-    const offset = shape.map((_, axis) => BigInt(corner.at(axis) ?? 0));
-    return [dataset.file_id, dataset.path, count, offset, shape.map(() => 1n), BigInt(address)];
-  };
-  try {
-    use({
-      bytes: () => Buffer.from(Module.HEAPU8.buffer, address, byteLength),
-      read: (corner) => void Module.get_dataset_data(...selection(corner)),
-      write: (corner) => void Module.set_dataset_data(...selection(corner)),
-    });
-  } finally {
-    Module._free(address);
-  }
 }

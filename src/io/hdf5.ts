@@ -2,24 +2,22 @@
  * quarkgrid's own format: the complex dataset /links, of shape (t, z, y, x, 4, 3, 3) or (t, x, 2, 1, 1), and root
  * attributes that say what made it. A file with /links alone is valid input. docs/files.md has the details.
  */
-import { crc32 } from 'node:zlib';
 import type * as H5 from 'h5wasm/node';
 import { product, tabulate } from '../collections.js';
 import { groupIn } from '../gauge/group.js';
-import type { RealArray } from '../kernel/backend.js';
-import { ARRAY_TYPES } from '../kernel/backend.js';
 import type { Precision } from '../kernel/form.js';
 import { FORMAT_VERSION } from '../version.js';
 import type { InputFile } from './files.js';
 import { DamageError } from './files.js';
 import type { Claim, OpenFormat, Provenance, WriteFormat } from './format.js';
-import { hex, requireKnownVersion } from './format.js';
-import type { Hdf5, Slab } from './hdf5-library.js';
-import { readingHdf5, setText, withSlab, writingHdf5 } from './hdf5-library.js';
+import { requireKnownVersion } from './format.js';
+import { copySlabs, createComplexDataset, FLETCHER32 } from './hdf5-fields.js';
+import type { Hdf5 } from './hdf5-library.js';
+import { readingHdf5, setText, writingHdf5 } from './hdf5-library.js';
 import type { LinkStream } from './link-stream.js';
 
 const SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n', 'latin1');
-const [SHUFFLE, FLETCHER32] = [2, 3];
+const SHUFFLE = 2;
 /** No deflated data shrinks by more. */
 const BEST_COMPRESSION = 1032;
 /** Higher numbers are plug-ins. */
@@ -48,28 +46,16 @@ function chunkOf([, planes, ...plane]: number[], minPlanes = 1): number[] {
   return [1, divisors.findLast((k) => 16 * k * product(plane) <= MAX_CHUNK_BYTES) ?? divisors[0], ...plane];
 }
 
-/** Calls `visit` for each chunk, with a way to copy its links into or out of the slab. Returns the CRC-32 of all. */
-function forChunks(
-  h5: Hdf5,
-  links: H5.Dataset,
-  stream: LinkStream,
-  precision: Precision,
-  visit: (slab: Slab, corner: [number, number], copy: (way: 'in' | 'out') => void) => void,
-): string {
-  const [shape, Values] = [shapeOf(stream.lattice.extents), ARRAY_TYPES[precision]];
+/** Returns the CRC-32 of all links. */
+function copyChunks(h5: Hdf5, way: 'in' | 'out', links: H5.Dataset, stream: LinkStream, precision: Precision): string {
+  const shape = shapeOf(stream.lattice.extents);
   const chunk = chunkOf(shape, links.metadata.chunks?.[1]);
-  const [numbers, length] = [new Int32Array(product(chunk.slice(0, -2))), 2 * product(chunk)];
-  let checksum = 0;
-  withSlab(h5, links, chunk, length * Values.BYTES_PER_ELEMENT, (slab) => {
-    const values = (): RealArray => new Values(slab.bytes().buffer as ArrayBuffer, slab.bytes().byteOffset, length);
-    for (let plane = 0; plane < shape[0] * shape[1]; plane += chunk[1]) {
-      const first = (plane / chunk[1]) * numbers.length;
-      for (let k = 0; k < numbers.length; k++) numbers[k] = first + k;
-      visit(slab, [Math.floor(plane / shape[1]), plane % shape[1]], (way) => stream.copy(way, numbers, values()));
-      checksum = crc32(slab.bytes(), checksum);
-    }
+  const numbers = new Int32Array(product(chunk.slice(0, -2)));
+  return copySlabs(h5, way, links, { shape: chunk, precision }, (values, t, plane) => {
+    const first = ((t * shape[1] + plane) / chunk[1]) * numbers.length;
+    for (let k = 0; k < numbers.length; k++) numbers[k] = first + k;
+    stream.copy(way, numbers, values);
   });
-  return hex(checksum);
 }
 
 function linksOf(h5: Hdf5, file: H5.File, path: string): H5.Dataset {
@@ -148,47 +134,10 @@ export function hdf5Reader(h5: Hdf5): OpenFormat {
       ...header,
       readInto: (stream) => ({
         stored: checksum,
-        computed: reading((file) =>
-          forChunks(h5, linksOf(h5, file, path), stream, header.precision, (slab, corner, copy) => {
-            slab.read(corner);
-            copy('in');
-          }),
-        ),
+        computed: reading((file) => copyChunks(h5, 'in', linksOf(h5, file, path), stream, header.precision)),
       }),
     };
   };
-}
-
-/** With a Fletcher-32 checksum for each chunk. */
-export function createComplexDataset(
-  h5: Hdf5,
-  file: H5.File,
-  name: string,
-  shape: number[],
-  chunk: number[],
-  precision: Precision,
-): H5.Dataset {
-  const part = precision === 'single' ? '<f' : '<d';
-  const sizes = (first: number): bigint[] => [first, ...shape.slice(1)].map(BigInt);
-  const layout = {
-    shape: sizes(0),
-    maxshape: sizes(shape[0]),
-    chunks: chunk.map(BigInt),
-    compression: FLETCHER32,
-    compression_opts: [],
-    track_order: false,
-  };
-  // It starts with no slices, since a dataset can only be created together with all its data.
-  h5.Module.create_dataset(file.file_id, name, 0n, {
-    ...h5.dtype_to_metadata([
-      ['r', part],
-      ['i', part],
-    ]),
-    ...layout,
-  });
-  const dataset = new h5.Dataset(file.file_id, name);
-  dataset.resize(shape);
-  return dataset;
 }
 
 export function hdf5Writer(h5: Hdf5): WriteFormat {
@@ -196,10 +145,7 @@ export function hdf5Writer(h5: Hdf5): WriteFormat {
     writingHdf5(h5, path, (file) => {
       const shape = shapeOf(stream.lattice.extents);
       const links = createComplexDataset(h5, file, '/links', shape, chunkOf(shape), precision);
-      const checksum = forChunks(h5, links, stream, precision, (slab, corner, copy) => {
-        copy('out');
-        slab.write(corner);
-      });
+      const checksum = copyChunks(h5, 'out', links, stream, precision);
       const { version, backend, parent, update, parameters, historyCrc32 } = provenance;
       const set = (name: string, value: unknown, dtype?: string): void => {
         if (typeof value === 'number') file.create_attribute(name, value, [], dtype);

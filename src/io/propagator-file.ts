@@ -11,10 +11,10 @@ import { recordStream } from '../lattice/stream.js';
 import { copySites } from '../lattice/transfer.js';
 import { FORMAT_VERSION } from '../version.js';
 import { damaged, writeAtomically } from './files.js';
-import { hex, requireKnownVersion } from './format.js';
-import { createComplexDataset } from './hdf5.js';
-import type { Hdf5, Slab } from './hdf5-library.js';
-import { loadHdf5, readingHdf5, setText, withSlab, writingHdf5 } from './hdf5-library.js';
+import { requireKnownVersion } from './format.js';
+import { copySlabs, createComplexDataset } from './hdf5-fields.js';
+import type { Hdf5 } from './hdf5-library.js';
+import { loadHdf5, readingHdf5, setText, writingHdf5 } from './hdf5-library.js';
 import type { Labels } from './hdf5-values.js';
 
 function shapeOf(columns: readonly Field[]): number[] {
@@ -31,37 +31,21 @@ function streamOf(columns: readonly Field[]): RecordStream {
   );
 }
 
-/** Visits each time slice of each column, with a way to copy it into or out of the slab. Returns the CRC-32 of all. */
-function forSlices(
-  h5: Hdf5,
-  dataset: H5.Dataset,
-  { copy }: RecordStream,
-  visit: (slab: Slab, corner: [number, number], copy: (way: 'in' | 'out') => void) => void,
-): string {
-  const shape = dataset.shape ?? [];
-  const [sites, length] = [new Int32Array(product(shape.slice(2, -2))), 2 * product(shape.slice(2))];
-  let checksum = 0;
-  withSlab(h5, dataset, sliceOf(shape), 8 * length, (slab) => {
-    const values = (): Float64Array => new Float64Array(slab.bytes().buffer, slab.bytes().byteOffset, length);
-    for (let column = 0; column < shape[0]; column++) {
-      for (let t = 0; t < shape[1]; t++) {
-        for (let k = 0; k < sites.length; k++) sites[k] = t * sites.length + k;
-        visit(slab, [column, t], (way) => copy(way, sites, values(), column));
-        checksum = crc32(slab.bytes(), checksum);
-      }
-    }
+/** Each time slice of each column in turn. Returns the CRC-32 of all. */
+function copySlices(h5: Hdf5, way: 'in' | 'out', dataset: H5.Dataset, { copy }: RecordStream): string {
+  const shape = sliceOf(dataset.shape ?? []);
+  const sites = new Int32Array(product(shape.slice(0, -2)));
+  return copySlabs(h5, way, dataset, { shape, precision: 'double' }, (values, column, t) => {
+    for (let k = 0; k < sites.length; k++) sites[k] = t * sites.length + k;
+    copy(way, sites, values, column);
   });
-  return hex(checksum);
 }
 
 export async function writePropagator(path: string, columns: readonly Field[], labels: Labels): Promise<void> {
   const [shape, stream] = [shapeOf(columns), streamOf(columns)];
   const write = (h5: Hdf5, file: H5.File): void => {
     const dataset = createComplexDataset(h5, file, '/propagator', shape, sliceOf(shape), 'double');
-    const checksum = forSlices(h5, dataset, stream, (slab, corner, copy) => {
-      copy('out');
-      slab.write(corner);
-    });
+    const checksum = copySlices(h5, 'out', dataset, stream);
     setText(dataset, 'axes', `column, ${shape.length === 5 ? 't, x' : 't, z, y, x'}, spin, colour`);
     file.create_attribute('format_version', FORMAT_VERSION, [], '<i');
     for (const [name, text] of Object.entries({ ...labels, crc32: checksum })) setText(file, name, text);
@@ -85,10 +69,7 @@ export function readPropagator(path: string, columns: readonly Field[], expected
     if (!fits || Object.keys(expected).some((name) => labels[name] !== expected[name]))
       throw new InputError(`${path} holds another propagator than its name says; ${cure}`);
 
-    const checksum = forSlices(h5, dataset, stream, (slab, corner, copy) => {
-      slab.read(corner);
-      copy('in');
-    });
+    const checksum = copySlices(h5, 'in', dataset, stream);
     if (labels.crc32 !== checksum) throw damaged(path, 'its checksum is wrong', cure);
     return labels;
   };
