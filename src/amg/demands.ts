@@ -6,6 +6,7 @@ import { InputError } from '../errors.js';
 import type { Outcome } from '../krylov/solver.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
 import { forEachEntry } from '../sparse/matrix.js';
+import { counted, kebabCase } from '../words.js';
 import type { PresetName } from './names.js';
 import { PRESET_NAMES } from './names.js';
 import { magnitudes } from './parts.js';
@@ -95,7 +96,7 @@ export function idleOptions(given: object, resolved: MethodOptions, names: reado
   const { strength, coarsening, interpolation, restriction, smoother } = resolved;
   const inUse: unknown[] = [...names, strength, coarsening, interpolation, restriction, smoother];
   const flags = Object.entries(given).flatMap(([key, value]) =>
-    value === undefined ? [] : key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`),
+    value === undefined ? [] : kebabCase(key),
   );
   return Object.entries(READ_BY)
     .filter(([flag, readers]) => flags.includes(flag) && !readers.some((name) => inUse.includes(name)))
@@ -142,7 +143,7 @@ export function isAtFloor({ trueResidual }: Outcome, floor: number): boolean {
 
 /** Completes "METHOD …". */
 export function failureOf({ status, iterations, trueResidual }: Outcome): string {
-  const after = `after ${iterations} iteration${iterations === 1 ? '' : 's'}`;
+  const after = `after ${counted(iterations, 'iteration')}`;
   if (status === 'breakdown') return `diverged, to overflow ${after}`;
   const reached = `a relative residual of ${trueResidual.toExponential(1)} ${after}`;
   if (trueResidual > 10) return `diverged, to ${reached}`;

@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { InputError } from '../errors.js';
 import { onRoot } from '../lattice/on-root.js';
+import { utf16Of } from '../utf-16.js';
 import { withInputFile } from './files.js';
 
 export interface Text {
@@ -11,19 +12,11 @@ export interface Text {
   readonly encodingGuessed: boolean;
 }
 
-function encodingOf(bytes: Buffer): string {
-  const mark = bytes.toString('hex', 0, 2);
-  if (mark === 'fffe' || mark === 'feff') return mark === 'fffe' ? 'utf-16le' : 'utf-16be';
-  const firstZero = bytes.subarray(0, 8).indexOf(0);
-  if (firstZero >= 0) return firstZero % 2 === 1 ? 'utf-16le' : 'utf-16be';
-  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
-}
-
 export function readText(path: string, maxBytes: number): Text {
   const bytes = onRoot(() => withInputFile(path, (file) => file.head(maxBytes + 1)));
   if (bytes.length > maxBytes)
     throw new InputError(`${path} is longer than the ${maxBytes} bytes allowed; check that it is the right file`);
-  const encoding = encodingOf(bytes);
+  const encoding = utf16Of(bytes) ?? (isUtf8(bytes) ? 'utf-8' : 'windows-1252');
   // A trailing Ctrl-Z is the end-of-file mark of some Windows tools.
   const text = new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n').replace(/\cZ$/, '');
   if (/[^\P{Cc}\n\t\u0080-\u009f]/u.test(text)) {

@@ -3,6 +3,7 @@ import { InputError } from '../errors.js';
 import { diagonalOf, storedEntries } from '../sparse/matrix.js';
 import { memoryBytes, requireMemory } from '../sparse/memory.js';
 import { squaredRowNorms } from '../sparse/products.js';
+import { kebabCase } from '../words.js';
 import type { Goal, MethodName, Preset, Stepper } from './catalogue.js';
 import { GOAL_OF_SIDE, PRESETS, STEPPERS } from './catalogue.js';
 import { sketchRows } from './factored.js';
@@ -26,7 +27,7 @@ const KNOBS = [...new Set(Object.values(STEPPERS).flatMap(([, ...knobs]): (keyof
 const QR_WORK = { small: 5e7, dense: 4e10, lastResort: 4e11 };
 const DENSE_ENOUGH = 0.25;
 
-const flagOf = (knob: string): string => `--${knob.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+const flagOf = (knob: string): string => `--${kebabCase(knob)}`;
 
 /** Refuses knobs that the method does not have, or that exclude each other. */
 export function planFor(method: MethodName, tuning: Tuning): Plan {

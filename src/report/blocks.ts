@@ -14,8 +14,6 @@ export interface Panel extends Chart {
 
 export const TAU_INT = markup`τ<sub>int</sub>`;
 
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
-
 /** A report is the same wherever its ensemble lies, so it holds no path. */
 export function replicaName(replicas: readonly Replica[], index: number): string {
   const names = replicas.map(({ folder }) => basename(resolve(folder)));

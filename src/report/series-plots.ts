@@ -2,10 +2,11 @@
 import { sum, tabulate } from '../collections.js';
 import type { Replica, SeriesAnalysis, Trace } from '../statistics/analysis-result.js';
 import { formatWithError } from '../statistics/format.js';
+import { counted } from '../words.js';
 import type { Range } from './axis.js';
 import { extentOf, widened } from './axis.js';
 import type { Panel } from './blocks.js';
-import { counted, replicaName, TAU_INT } from './blocks.js';
+import { replicaName, TAU_INT } from './blocks.js';
 import { markup } from './markup.js';
 import type { Layer, Style } from './plot.js';
 import { band, histogram, line, points, rule, shade } from './plot.js';

@@ -1,7 +1,8 @@
 /** The top of a report: which ensemble it is, what is wrong with it, and its numbers. */
 import { sum } from '../collections.js';
 import type { Analysis, Quantity, Replica, Warning } from '../statistics/analysis-result.js';
-import { counted, replicaName, TAU_INT } from './blocks.js';
+import { counted } from '../words.js';
+import { replicaName, TAU_INT } from './blocks.js';
 import type { Content, Markup } from './markup.js';
 import { markup } from './markup.js';
 

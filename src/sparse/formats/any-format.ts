@@ -2,6 +2,7 @@
 import { constants } from 'node:buffer';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { InputError, messageOf } from '../../errors.js';
+import { utf16Of } from '../../utf-16.js';
 import type { Matrix } from '../matrix.js';
 import { toDense } from '../matrix.js';
 import { memoryBytes } from '../memory.js';
@@ -45,12 +46,8 @@ function unpacked(bytes: Buffer, name: string): Buffer {
 
 /** Without a byte-order mark, or the Ctrl-Z with which some Windows tools end a file. */
 function asUtf8(bytes: Buffer): Buffer {
-  const [mark, firstZero] = [bytes.toString('hex', 0, 2), bytes.subarray(0, 8).indexOf(0)];
-  let text = bytes;
-  if (mark === 'fffe' || mark === 'feff' || firstZero >= 0) {
-    const little = mark === 'fffe' || (mark !== 'feff' && firstZero % 2 === 1);
-    text = Buffer.from(new TextDecoder(little ? 'utf-16le' : 'utf-16be').decode(bytes));
-  }
+  const utf16 = utf16Of(bytes);
+  let text = utf16 ? Buffer.from(new TextDecoder(utf16).decode(bytes)) : bytes;
   while (text.toString('hex', 0, 3) === 'efbbbf') text = text.subarray(3);
   return text.at(-1) === END_OF_FILE_MARK ? text.subarray(0, -1) : text;
 }
