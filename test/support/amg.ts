@@ -1,5 +1,6 @@
 /** What the tests of algebraic multigrid share. The checks are plain loops, with no code of the library. */
-import { AmgSolver } from '../../src/amg.js';
+import { AmgSolver, gallery } from '../../src/amg.js';
+import { dense } from './plain-matrices.js';
 
 /** Most tests run as JavaScript, which compiles in no time. */
 export const quiet = { backend: 'js', onWarning: () => {} };
@@ -57,3 +58,6 @@ export const twisted = (matrix, strength = 0.3) =>
   });
 
 export const sines = (length) => ({ re: new Float64Array(length).map((_, i) => Math.sin(i + 1)) });
+
+export const poisson = (options = {}) => gallery('poisson-fd', { size: 14, ...options });
+export const fromRows = (rows) => dense(rows.length, rows[0].length, { re: Float64Array.from(rows.flat()) });

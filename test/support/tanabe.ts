@@ -7,9 +7,6 @@ export const PROBLEM_1 = {
 };
 
 // prettier-ignore
-export const PROBLEM_2 = { a: [[0, 5, 8, -5], [-2, 0, 5, 2], [2, 0, 4, -2]], start: [1, 3, 5, -1], projection: [1, 1, 0, 1] };
-
-// prettier-ignore
 export const PROBLEM_4 = {
   a: [[1, 3, 2, -1], [1, 2, -1, -2], [1, -1, 2, 3], [2, 1, 1, 1], [5, 5, 4, 1], [4, -1, 5, 7]],
   b: [5, 0, 5, 5, 15, 15],
