@@ -95,9 +95,7 @@ const READ_BY = {
 export function idleOptions(given: object, resolved: MethodOptions, names: readonly string[]): string[] {
   const { strength, coarsening, interpolation, restriction, smoother } = resolved;
   const inUse: unknown[] = [...names, strength, coarsening, interpolation, restriction, smoother];
-  const flags = Object.entries(given).flatMap(([key, value]) =>
-    value === undefined ? [] : kebabCase(key),
-  );
+  const flags = Object.entries(given).flatMap(([key, value]) => (value === undefined ? [] : kebabCase(key)));
   return Object.entries(READ_BY)
     .filter(([flag, readers]) => flags.includes(flag) && !readers.some((name) => inUse.includes(name)))
     .map(([flag]) => flag);

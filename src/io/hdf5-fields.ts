@@ -42,9 +42,11 @@ export function createComplexDataset(
   return dataset;
 }
 
-/** A box of a dataset: one step along its first axis, an equal part of the second, and all of the others. */
-export interface Slab {
+export interface Slabs {
+  /** Of the dataset. */
   readonly shape: readonly number[];
+  /** One step along its first axis, an equal part of the second, and all of the others. */
+  readonly slab: readonly number[];
   readonly precision: Precision;
 }
 
@@ -57,23 +59,23 @@ export function copySlabs(
   { Module }: Hdf5,
   way: 'in' | 'out',
   dataset: H5.Dataset,
-  { shape, precision }: Slab,
+  { shape, slab, precision }: Slabs,
   copy: (values: RealArray, first: number, second: number) => void,
 ): string {
-  const [[firsts, seconds], Values, length] = [dataset.shape ?? [], ARRAY_TYPES[precision], 2 * product(shape)];
+  const [Values, length] = [ARRAY_TYPES[precision], 2 * product(slab)];
   const byteLength = length * Values.BYTES_PER_ELEMENT;
   const address = Module._malloc(byteLength);
   if (!address) throw new Error(`a chunk of ${byteLength} bytes is more than the HDF5 library can hold`);
   // Any call into the library may move its memory.
   const heap = (): ArrayBuffer => Module.HEAPU8.buffer as ArrayBuffer;
   const selection = (...corner: number[]): Parameters<typeof Module.get_dataset_data> => {
-    const offset = shape.map((_, axis) => BigInt(corner.at(axis) ?? 0));
-    return [dataset.file_id, dataset.path, shape.map(BigInt), offset, shape.map(() => 1n), BigInt(address)];
+    const offset = slab.map((_, axis) => BigInt(corner.at(axis) ?? 0));
+    return [dataset.file_id, dataset.path, slab.map(BigInt), offset, slab.map(() => 1n), BigInt(address)];
   };
   let checksum = 0;
   try {
-    for (let first = 0; first < firsts; first++) {
-      for (let second = 0; second < seconds; second += shape[1]) {
+    for (let first = 0; first < shape[0]; first++) {
+      for (let second = 0; second < shape[1]; second += slab[1]) {
         if (way === 'in') Module.get_dataset_data(...selection(first, second));
         copy(new Values(heap(), address, length), first, second);
         if (way === 'out') Module.set_dataset_data(...selection(first, second));

@@ -51,7 +51,7 @@ function copyChunks(h5: Hdf5, way: 'in' | 'out', links: H5.Dataset, stream: Link
   const shape = shapeOf(stream.lattice.extents);
   const chunk = chunkOf(shape, links.metadata.chunks?.[1]);
   const numbers = new Int32Array(product(chunk.slice(0, -2)));
-  return copySlabs(h5, way, links, { shape: chunk, precision }, (values, t, plane) => {
+  return copySlabs(h5, way, links, { shape, slab: chunk, precision }, (values, t, plane) => {
     const first = ((t * shape[1] + plane) / chunk[1]) * numbers.length;
     for (let k = 0; k < numbers.length; k++) numbers[k] = first + k;
     stream.copy(way, numbers, values);

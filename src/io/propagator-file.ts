@@ -1,5 +1,4 @@
 /** A propagator as the complex dataset /propagator, of shape (column, t, z, y, x, spin, colour) or (column, t, x, spin, 1). */
-import { crc32 } from 'node:zlib';
 import type * as H5 from 'h5wasm/node';
 import { product } from '../collections.js';
 import { InputError } from '../errors.js';
@@ -33,9 +32,9 @@ function streamOf(columns: readonly Field[]): RecordStream {
 
 /** Each time slice of each column in turn. Returns the CRC-32 of all. */
 function copySlices(h5: Hdf5, way: 'in' | 'out', dataset: H5.Dataset, { copy }: RecordStream): string {
-  const shape = sliceOf(dataset.shape ?? []);
-  const sites = new Int32Array(product(shape.slice(0, -2)));
-  return copySlabs(h5, way, dataset, { shape, precision: 'double' }, (values, column, t) => {
+  const shape = dataset.shape ?? [];
+  const sites = new Int32Array(product(shape.slice(2, -2)));
+  return copySlabs(h5, way, dataset, { shape, slab: sliceOf(shape), precision: 'double' }, (values, column, t) => {
     for (let k = 0; k < sites.length; k++) sites[k] = t * sites.length + k;
     copy(way, sites, values, column);
   });

@@ -83,10 +83,7 @@ function kaczmarzKovarik(transform: Transform): Engine {
   return (system, { degree = 1 }) => {
     const { backend, rows, columns, range, domain } = system;
     const [original, factor] = [new AugmentedSystem(system, { alpha: 0 }), scaling(toDense(system.matrix))];
-    const [rowSweep, columnSweep] = [
-      upTo(rows),
-      new Int32Array(columns).map((_, j) => rows + j),
-    ];
+    const [rowSweep, columnSweep] = [upTo(rows), new Int32Array(columns).map((_, j) => rows + j)];
     const magnification = transform(
       backend,
       zeroMatrix(1, 1, system.complex),

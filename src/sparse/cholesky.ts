@@ -72,11 +72,7 @@ const factorKernel = memoize((backend: Backend, complexValued: boolean) =>
 
 export function cholesky(backend: Backend, m: DenseMatrix): Cholesky {
   const [size, complexValued] = [m.rows, isComplex(m)];
-  const [l, diagonal, order] = [
-    zeroMatrix(size, size, complexValued),
-    new Float64Array(size),
-    upTo(size),
-  ];
+  const [l, diagonal, order] = [zeroMatrix(size, size, complexValued), new Float64Array(size), upTo(size)];
   const left = diagonal.map((_, i) => m.re[i * size + i]);
   countWork(((complexValued ? 4 : 1) * size ** 3) / 3);
   const [rank] = factorKernel(backend, complexValued)(1, { m, l, size, left, diagonal, order });

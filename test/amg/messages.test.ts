@@ -2,7 +2,6 @@ import { describe, expect, it } from 'vitest';
 import { gallery } from '../../src/amg.js';
 import { fromRows, poisson, setUp, sines } from '../support/amg.js';
 import { refusal } from '../support/cli.js';
-import { dense } from '../support/plain-matrices.js';
 
 describe('a message names the cause of', () => {
   const { matrix, rhs } = poisson();
