@@ -2,7 +2,7 @@
 import { memoize } from '../collections.js';
 import { isComplex } from '../dense/arrays.js';
 import type { Backend } from '../kernel/backend.js';
-import { Cx } from '../kernel/complex.js';
+import type { Cx } from '../kernel/complex.js';
 import { variable, when } from '../kernel/control.js';
 import { kernel } from '../kernel/kernel.js';
 import type { Int } from '../kernel/values.js';
