@@ -1,8 +1,8 @@
 /** The multigrid library as programs call it: every argument is checked, and the back end is chosen. */
+import { requireSolvable } from '../amg/matrix-checks.js';
 import type { PicardResult } from '../amg/picard.js';
 import { picardIteration } from '../amg/picard.js';
 import type { StoppingOptions } from '../amg/accelerators.js';
-import { requireSolvable } from '../amg/matrix-checks.js';
 import type { Solution, SolverOptions } from '../amg/solver.js';
 import { MultigridSolver } from '../amg/solver.js';
 import type { Vector } from '../dense/arrays.js';
