@@ -10,6 +10,7 @@ import { Lattice } from '../lattice/layout.js';
 import type { FieldView } from '../lattice/site.js';
 import { fieldOf, siteKernel } from '../lattice/site.js';
 import { fillNoise } from '../lattice/site-random.js';
+import { fromNatural } from '../lattice/transfer.js';
 import type { Seed } from '../random/seed.js';
 import type { Group } from './group.js';
 import { groupIn } from './group.js';
@@ -35,6 +36,10 @@ export function matricesOn(layout: Layout): Parameter<Field, FieldView<Matrix>> 
   return fieldOf(Matrix.zero(groupOf(layout).colours));
 }
 
+function gaugeLayout(backend: Backend, extents: readonly number[]): Layout {
+  return Lattice.of(backend, extents).layout({ precision: 'double' });
+}
+
 export function gaugeFieldBytesPerSite(dimension: number): number {
   return 16 * dimension * groupIn(dimension).colours ** 2;
 }
@@ -52,7 +57,7 @@ export function alternatingGaugeFields(layout: Layout): () => GaugeField {
 
 /** A field whose links are still to be set, perhaps in the memory of another of the same volume. */
 export function unsetGaugeField(backend: Backend, extents: readonly number[], memory?: RealArray): GaugeField {
-  return emptyGaugeField(Lattice.of(backend, extents).layout({ precision: 'double' }), memory);
+  return emptyGaugeField(gaugeLayout(backend, extents), memory);
 }
 
 const LINK_MAPS = {
@@ -80,4 +85,9 @@ export function coldStart(backend: Backend, extents: readonly number[]): GaugeFi
 
 export function hotStart(backend: Backend, extents: readonly number[], seed: Seed): GaugeField {
   return reunitarise(fillNoise(unsetGaugeField(backend, extents), 'normal', seed));
+}
+
+/** `links` is in the natural order: [site][μ][row][column][re, im]. */
+export function gaugeFieldFrom(backend: Backend, extents: readonly number[], links: Float64Array): GaugeField {
+  return fromNatural(gaugeLayout(backend, extents), links);
 }

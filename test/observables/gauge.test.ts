@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { flowStepper, largestStableStep } from '../../src/gauge/flow.js';
+import { gaugeFieldFrom } from '../../src/gauge/gauge-field.js';
 import { plaquette } from '../../src/gauge/plaquettes.js';
 import { flowCurves } from '../../src/observables/flow.js';
 import { wilsonLoops } from '../../src/observables/wilson-loops.js';
 import { js, named, native, SMALL_LATTICES } from '../support/backends.js';
-import { expectClose, gaugeFieldFrom, gaugeOn } from '../support/fields.js';
+import { expectClose, gaugeOn } from '../support/fields.js';
 import { load } from '../support/files.js';
 import { phase, range } from '../support/plain-algebra.js';
 import { gaugeOf, randomGauge } from '../support/plain-gauge.js';

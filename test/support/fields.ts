@@ -1,7 +1,7 @@
 /** Carries plain arrays into the library's fields and back, and compares the two. */
 import { expect } from 'vitest';
+import { gaugeFieldFrom } from '../../src/gauge/gauge-field.js';
 import { Field } from '../../src/lattice/field.js';
-import { Lattice } from '../../src/lattice/layout.js';
 import { fromNatural, toNatural } from '../../src/lattice/transfer.js';
 import { c, range } from './plain-algebra.js';
 import { inRows } from './plain-dirac.js';
@@ -23,10 +23,6 @@ export function flatten(value) {
   visit(value);
   return Float64Array.from(numbers);
 }
-
-/** `links` is in the natural order: [site][μ][row][column][re, im]. */
-export const gaugeFieldFrom = (backend, extents, links) =>
-  fromNatural(Lattice.of(backend, extents).layout({ precision: 'double' }), links);
 
 export const fieldFrom = (layout, plain) => fromNatural(layout, flatten(plain));
 export const gaugeOn = (backend, { extents, links }) => gaugeFieldFrom(backend, extents, flatten(links));
