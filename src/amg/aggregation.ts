@@ -12,7 +12,7 @@ import { int } from '../kernel/parameters.js';
 import { Int } from '../kernel/values.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
 import { reversed } from '../sparse/reverse.js';
-import { allocateInts, intArray, neighbours, serialKernel } from '../sparse/row-builder.js';
+import { allocateInts, intArray, neighbours, serialKernel } from '../sparse/serial.js';
 import { entries } from '../sparse/traced.js';
 import { factorQr } from './gram-schmidt.js';
 import { jacobiStep } from './jacobi-steps.js';
@@ -96,7 +96,7 @@ const tentativeKernel = memoize((backend: Backend, complex: boolean) => {
 });
 
 /** T, for which T · (the next level's vectors) gives back this level's on every aggregate. */
-export function tentativeInterpolation({ backend, matrix, vectors }: Level, aggregates: Int32Array): Basis {
+function tentativeInterpolation({ backend, matrix, vectors }: Level, aggregates: Int32Array): Basis {
   const [{ rows }, complex] = [matrix, isComplex(matrix)];
   const count = 1 + aggregates.reduce((most, number) => Math.max(most, number), -1);
   const patternFor = (width: number): Omit<SparseMatrix, 're'> => {
