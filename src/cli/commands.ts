@@ -15,8 +15,8 @@ import { tune } from '../workflow/tune.js';
 import { analysed, ran, reported } from './analysis-text.js';
 import * as text from './result-text.js';
 
-interface Output {
-  readonly result: object;
+export interface Output<Result extends object = object> {
+  readonly result: Result;
   readonly text: string;
   /** Sets the exit status, after the result has been printed. */
   readonly failure?: Error | undefined;
@@ -35,11 +35,11 @@ export interface Command {
   execute(operands: string[], options: object, controls: Controls): Promise<Output>;
 }
 
-function shown<T extends object>(result: T, print: (result: T) => string): Output {
+function shown<T extends object>(result: T, print: (result: T) => string): Output<T> {
   return { result, text: print(result) };
 }
 
-export const COMMANDS: Record<CommandName, Command> = {
+const DEFINITIONS = {
   init: {
     operands: '[name]',
     summary: 'Write a commented run file from an example; without a name, list the examples',
@@ -146,4 +146,11 @@ export const COMMANDS: Record<CommandName, Command> = {
       return Promise.resolve({ ...shown(diagnosis, text.diagnosis), failure });
     },
   },
+} satisfies Record<CommandName, Command>;
+
+export const COMMANDS: Record<CommandName, Command> = DEFINITIONS;
+
+/** What each command prints with `--json`, for the report of the API. */
+export type JsonOutput = {
+  [Name in CommandName]: Awaited<ReturnType<(typeof DEFINITIONS)[Name]['execute']>>['result'];
 };
