@@ -16,9 +16,10 @@ export type {
   Strength,
 } from './amg/parts.js';
 export type { PicardResult } from './amg/picard.js';
-export type { Solution } from './amg/solver.js';
+export type { AmgResult } from './amg/solver.js';
 export type { DenseMatrix, Vector } from './dense/arrays.js';
 export { InputError, RunError } from './errors.js';
+export type { VectorInput } from './least-squares/types.js';
 export type { Matrix, SparseMatrix } from './sparse/matrix.js';
 export { forEachEntry, fromTriplets as sparseMatrix } from './sparse/matrix.js';
 export type { AmgOptions } from './workflow/amg-solver.js';

@@ -1,20 +1,33 @@
 /// <reference types="node" preserve="true" />
 /** The library: each function is the command of its name, with the flags as camelCase options and the JSON as result. */
+export type { Complex } from './dense/complex.js';
 export { InputError, RunError } from './errors.js';
 export type { Analysis } from './statistics/analysis-result.js';
+export type { Estimate } from './statistics/autocorrelation.js';
 export type { CoarseInverseLevel, InverseLevel } from './trace/plain-levels.js';
+export type { ReportResult } from './workflow/analysis/analyze.js';
 export { analyze, report } from './workflow/analysis/analyze.js';
+export type { ConvertResult } from './workflow/convert.js';
 export { convert } from './workflow/convert.js';
-export type { CustomObservable, Sample } from './workflow/custom-observable.js';
+export type { CustomObservable, CustomResult, Sample } from './workflow/custom-observable.js';
 export { measureCustom } from './workflow/custom-observable.js';
 export type { GaussianOptions } from './workflow/gaussian-sampler.js';
 export { GaussianSampler } from './workflow/gaussian-sampler.js';
+export type { GenerateResult } from './workflow/generate.js';
 export { generate } from './workflow/generate.js';
+export type { InspectResult } from './workflow/inspect.js';
 export { inspect } from './workflow/inspect.js';
-export type { Controls } from './workflow/job.js';
+export type { Controls, Progress } from './workflow/job.js';
+export type { MeasureResult } from './workflow/measure.js';
 export { measure } from './workflow/measure.js';
+export type { ObservableName } from './workflow/measurements.js';
+export type { RunResult } from './workflow/run.js';
 export { run } from './workflow/run.js';
+export type { SolveResult } from './workflow/solve.js';
 export { solve } from './workflow/solve.js';
+export type { StoredSeries } from './workflow/stored-series.js';
 export { storedSeries } from './workflow/stored-series.js';
+export type { TraceSummary } from './workflow/trace-goal.js';
 export { traceOfInverse } from './workflow/trace-of-inverse.js';
+export type { TuneResult } from './workflow/tune.js';
 export { tune } from './workflow/tune.js';

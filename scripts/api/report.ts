@@ -38,22 +38,22 @@ function optionSections(): string[] {
   ];
 }
 
-/** The source of each entry point, by the name under which it is imported. */
+/** The declarations of each entry point, by the name under which it is imported. */
 function entryPoints(): [string, string][] {
   const manifest = readFileSync(join(PACKAGE_FOLDER, 'package.json'), 'utf8');
-  const { exports } = JSON.parse(manifest) as { exports: Record<string, { default: string }> };
+  const { exports } = JSON.parse(manifest) as { exports: Record<string, { types: string }> };
   return Object.entries(exports).map(([path, built]) => [
     `quarkgrid${path.slice(1)}`,
-    join(PACKAGE_FOLDER, built.default.replace(/dist(.*)js$/, 'src$1ts')),
+    join(PACKAGE_FOLDER, built.types),
   ]);
 }
 
 function typeSections(): string[] {
-  const [entries, commands] = [entryPoints(), join(PACKAGE_FOLDER, 'src/cli/commands.ts')];
+  const [entries, commands] = [entryPoints(), join(PACKAGE_FOLDER, 'dist/cli/commands.d.ts')];
   const { config } = ts.readConfigFile(join(PACKAGE_FOLDER, 'tsconfig.json'), ts.sys.readFile);
   const { options } = ts.parseJsonConfigFileContent(config, ts.sys, PACKAGE_FOLDER);
   const program = ts.createProgram([...entries.map(([, file]) => file), commands], options);
-  const [checker, printer] = [program.getTypeChecker(), new TypePrinter(program)];
+  const [checker, printer] = [program.getTypeChecker(), new TypePrinter(program, join(PACKAGE_FOLDER, 'dist/'))];
   const exportsOf = (file: string): [ts.Symbol, string][] =>
     checker
       .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)!)!)
@@ -62,12 +62,11 @@ function typeSections(): string[] {
 
   const exported = entries.flatMap(([, file]) => exportsOf(file));
   for (const [symbol, name] of exported) printer.nameOf(symbol, name);
-  const libraries = entries.map(([entry, file]) => {
-    const declarations = exportsOf(file).map(([symbol, name]) => printer.declaration(symbol, name));
-    return section(`Exports of ${entry}`, declarations, '\n\n');
-  });
-  const [json] = exportsOf(commands).find(([, name]) => name === 'JsonOutput')!;
-  const outputs = section('What each command prints with --json', [printer.declaration(json, 'JsonOutput')]);
+  const declared = (title: string, symbols: [ts.Symbol, string][]): string =>
+    section(title, symbols.map(([symbol, name]) => printer.declaration(symbol, name)), '\n\n');
+  const libraries = entries.map(([entry, file]) => declared(`Exports of ${entry}`, exportsOf(file)));
+  const json = exportsOf(commands).filter(([, name]) => ['Communication', 'JsonOutput'].includes(name));
+  const outputs = declared('What each command prints with --json, and `communication` under a launcher', json);
 
   const others: string[] = [];
   for (const [symbol, name] of printer.named())

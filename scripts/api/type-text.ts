@@ -19,7 +19,8 @@ export class TypePrinter {
   private readonly names = new Map<ts.Symbol, string>();
   private readonly open = new Set<ts.Type>();
 
-  constructor(program: ts.Program) {
+  /** Types from outside `folder` are only named. */
+  constructor(program: ts.Program, private readonly folder: string) {
     this.checker = program.getTypeChecker();
   }
 
@@ -45,7 +46,7 @@ export class TypePrinter {
         .join('\n');
     if (symbol.flags & SymbolFlags.Variable) return `const ${name}: ${this.text(value)}`;
     if (symbol.flags & SymbolFlags.Class) {
-      const bases = (declared.getBaseTypes() ?? []).map((base) => ` extends ${this.text(base)}`);
+      const bases = (declared.getBaseTypes() ?? []).filter((base) => !this.isOurs(base.symbol)).map((base) => ` extends ${this.text(base)}`);
       const constructors = value.getConstructSignatures().map((each) => `new ${this.signature(each, ':')}`);
       const statics = this.members(value).map((member) => `static ${member}`);
       return `class ${name}${bases.join('')} ${block([...constructors, ...statics, ...this.members(declared)])}`;
@@ -69,7 +70,7 @@ export class TypePrinter {
   }
 
   private isOurs({ declarations }: ts.Symbol): boolean {
-    return !declarations?.some((node) => node.getSourceFile().isDeclarationFile);
+    return !declarations?.some((node) => !node.getSourceFile().fileName.startsWith(this.folder));
   }
 
   private isGeneric(type: ts.Type): boolean {

@@ -44,7 +44,7 @@ export const automatic = check('auto on the gallery, 256 × 256', () =>
   GALLERY_CASES.flatMap(([name, options]) => {
     const problem = gallery(name, { size: 256, threads: 1, ...options });
     const solver = new MultigridSolver(backend(), problem.matrix, {}, console.warn);
-    const { x, iterations } = solver.solve(problem.rhs);
+    const { solution: x, iterations } = solver.solve(problem.rhs);
     const r = productWith(backend(), problem.matrix)(zeroVector(x.re.length, !!x.im), x, -1, problem.rhs);
     const label = [
       name,

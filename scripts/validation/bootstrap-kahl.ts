@@ -56,7 +56,7 @@ function twoGridFactor(matrix: SparseMatrix, options: AmgOptions): number {
     pre?.(x, b);
     a(r, x, -1, b);
     restrict(coarseB, r);
-    interpolate(x, exact.solve(coarseB).x, 1, x);
+    interpolate(x, exact.solve(coarseB).solution, 1, x);
     post?.(x, b);
   });
 }

@@ -37,7 +37,7 @@ function sampledTime(size: number, options: GaussianOptions, expected: number): 
 /** Two chains with the same noise differ by Eᵗ times what they did at first, which gives τ_int without statistics. */
 function exactTime(size: number, options: GaussianOptions): number {
   const [moved, unmoved] = [0, 1].map(() => freeField(size, options));
-  moved.field.set(new AmgSolver(matrixFor(size, options), { threads: 1 }).solve(moved.field.map(() => 1)).x.re);
+  moved.field.set(new AmgSolver(matrixFor(size, options), { threads: 1 }).solve(moved.field.map(() => 1)).solution.re);
   const first = magnetisation(moved.field);
   let time = 0.5;
   for (let rho = 1; Math.abs(rho) > 1e-7; time += rho)

@@ -85,7 +85,7 @@ const tripleKernel = memoize((backend: Backend, complex: boolean) => {
 export function galerkinProduct(
   { backend, matrix: a, scales: fine }: Level,
   { restriction: r, interpolation: p }: Transfer,
-  { dropTolerance: drop = 0, coarseShift: shift = 0 }: Pick<Parts, 'dropTolerance' | 'coarseShift'>,
+  { dropTol: drop = 0, coarseShift: shift = 0 }: Pick<Parts, 'dropTol' | 'coarseShift'>,
 ): Pick<Level, 'matrix' | 'diagonal' | 'scales'> {
   const [complex, { rows, columns }] = [isComplex(a), p];
   const [scales, diagonal] = [allocateVector(backend, columns, false).re, allocateVector(backend, columns, complex)];

@@ -186,8 +186,10 @@ export class Hierarchy {
   /** Whether `precondition` is Hermitian, given a Hermitian matrix and R = Pᴴ. */
   readonly mirrored: boolean;
 
+  /** @internal */
   constructor(
     readonly levels: readonly Level[],
+    /** @internal */
     readonly parts: Parts,
   ) {
     const coarsest = levels[levels.length - 1];

@@ -22,13 +22,15 @@ export interface Level {
   readonly vectors: readonly Vector[];
   /** So many consecutive unknowns make a node, and are coarsened together. */
   readonly blockSize: number;
-  /** The matrix has been multiplied by this from the left, and each right-hand side will be. */
+  /** The matrix has been multiplied by this from the left, and each right-hand side will be. @internal */
   readonly scaling?: SparseMatrix | undefined;
   /** The way to the next level. The last level has none. */
   readonly transfer?: Transfer | undefined;
-  /** The size that each diagonal entry would have if nothing had cancelled in it. Rounding is judged against this. */
+  /** The size that each diagonal entry would have if nothing had cancelled in it. Rounding is judged against this. @internal */
   readonly scales: Float64Array;
+  /** @internal */
   readonly backend: Backend;
+  /** @internal */
   readonly seed: Seed;
 }
 
@@ -42,7 +44,7 @@ export interface Splitting {
 export interface Transfer extends Splitting {
   readonly interpolation: SparseMatrix;
   readonly restriction: SparseMatrix;
-  /** Set where the F points are coupled to C points alone, and the next matrix is their Schur complement. */
+  /** Set where the F points are coupled to C points alone, and the next matrix is their Schur complement. @internal */
   readonly eliminates?: boolean;
 }
 
@@ -90,7 +92,7 @@ export interface Parts {
   /** Gauss-Seidel sweeps on the last level, in place of a direct solve. */
   readonly coarsestSweeps?: number | undefined;
   /** Entries of a coarse matrix up to this share of their diagonal are dropped. */
-  readonly dropTolerance?: number | undefined;
+  readonly dropTol?: number | undefined;
   /** Each coarse diagonal entry grows by this share of its scale. */
   readonly coarseShift?: number | undefined;
   /** Set where all parts are the library's own, whose results need no check. */

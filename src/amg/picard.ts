@@ -9,7 +9,7 @@ import { RunError } from '../errors.js';
 import type { MultigridSolver } from './solver.js';
 
 export interface PicardResult {
-  readonly x: Vector;
+  readonly solution: Vector;
   readonly steps: number;
   /** Of all linear solves together. */
   readonly iterations: number;
@@ -37,7 +37,7 @@ export function picardIteration(
     const frozen = freeze(x);
     if (steps === 0) first = frozen.residualNorm;
     const residual = frozen.residualNorm / first || 0;
-    if (residual <= tol) return { x, steps, iterations, residual };
+    if (residual <= tol) return { solution: x, steps, iterations, residual };
     if (steps === maxSteps) {
       const reached = `it reached a relative residual of ${residual.toExponential(1)} after ${steps} steps`;
       throw new RunError(
@@ -45,7 +45,7 @@ export function picardIteration(
       );
     }
     const goal = Math.max(INNER_REDUCTION * frozen.residualNorm, (tol * first) / 10);
-    const solution = frozen.solver().solve(frozen.rhs, { start: x, tol: Math.min(0.5, goal / lengthOf(frozen.rhs)) });
-    [x, iterations] = [solution.x, iterations + solution.iterations];
+    const solved = frozen.solver().solve(frozen.rhs, { start: x, tol: Math.min(0.5, goal / lengthOf(frozen.rhs)) });
+    [x, iterations] = [solved.solution, iterations + solved.iterations];
   }
 }

@@ -50,7 +50,7 @@ export type MethodOptions = SweepOptions &
     coarsestSweeps: number;
     maxLevels: number;
     aggressiveLevels: number;
-    dropTolerance: number;
+    dropTol: number;
     theta: number;
     maxEntries: number;
     jacobiSteps: number;
@@ -215,7 +215,7 @@ export const PRESETS: Record<PresetName, Preset> = {
       interpolation: 'one-point',
       restriction: 'neumann',
       smoother: 'f-jacobi',
-      dropTolerance: 1e-3,
+      dropTol: 1e-3,
       blockForm: false,
     },
     extras: ({ blockSize = 1, blockForm }) => ({
@@ -267,7 +267,7 @@ export function partsFor(name: PresetName, given: MethodOptions = {}): Parts {
     coarsestSize = 10,
     maxLevels = 30,
     coarsestSweeps,
-    dropTolerance,
+    dropTol,
   } = options;
 
   // An interpolation of the caller's own gets the vectors of the one that it replaces.
@@ -296,7 +296,7 @@ export function partsFor(name: PresetName, given: MethodOptions = {}): Parts {
     coarsestSize,
     maxLevels,
     coarsestSweeps,
-    dropTolerance,
+    dropTol,
   };
   return withAggressiveLevels({ ...parts, ...PRESETS[name].extras?.(options, parts) }, options.aggressiveLevels);
 }

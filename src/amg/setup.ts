@@ -192,7 +192,7 @@ export function coarsen(start: Level, parts: Parts, isLast = false): [Level, Lev
   const found = transferFrom(level, parts);
   if (!found) return [level];
   const [transfer, inherited] = found;
-  const hermitian = level.hermitian && parts.restriction === adjointRestriction && !parts.dropTolerance;
+  const hermitian = level.hermitian && parts.restriction === adjointRestriction && !parts.dropTol;
   const next = { ...inherited, ...galerkinProduct(level, transfer, parts), hermitian, backend, seed, depth: depth + 1 };
   return [{ ...level, transfer }, next];
 }

@@ -49,8 +49,8 @@ export type SolverOptions = MethodOptions &
     readonly nearNull?: readonly Vector[] | undefined;
   };
 
-export interface Solution {
-  readonly x: Vector;
+export interface AmgResult {
+  readonly solution: Vector;
   readonly iterations: number;
   /** ‖b − A x‖ / ‖b‖, recomputed. */
   readonly residual: number;
@@ -79,6 +79,7 @@ export class MultigridSolver {
   private attempt: Attempt;
   private secondsInSetup = 0;
 
+  /** @internal */
   constructor(
     backend: Backend,
     matrix: SparseMatrix,
@@ -209,7 +210,7 @@ export class MultigridSolver {
     b: Vector,
     outcome: Outcome,
     stopping: StoppingOptions,
-  ): Omit<Solution, 'seconds'> {
+  ): Omit<AmgResult, 'seconds'> {
     const [{ space }, { run, hierarchy }] = [this.operator, this.attempt];
     let { iterations, trueResidual: residual } = outcome;
     const mayHide = this.survey.diagonalRange > PENALTY_RANGE && this.survey.diagonalRange < Infinity;
@@ -232,11 +233,11 @@ export class MultigridSolver {
       assign(x, better);
       [iterations, residual] = [iterations + step.iterations + whole.iterations, whole.trueResidual];
     }
-    return { x, iterations, residual };
+    return { solution: x, iterations, residual };
   }
 
   /** For a right-hand side of the matrix's own kind, real or complex. */
-  private solveColumn(b: Vector, start: Vector | undefined, stopping: StoppingOptions): Omit<Solution, 'seconds'> {
+  private solveColumn(b: Vector, start: Vector | undefined, stopping: StoppingOptions): Omit<AmgResult, 'seconds'> {
     const { matrix } = this.finest;
     if (this.survey.annihilatesConstants && this.survey.hermitian) requireConsistent(b, stopping.tol ?? TOLERANCE);
     for (;;) {
@@ -257,7 +258,7 @@ export class MultigridSolver {
   }
 
   /** Throws a `RunError` that names the cause if the tolerance is not met. */
-  solve(b: Vector, options: StoppingOptions & { readonly start?: Vector | undefined } = {}): Solution {
+  solve(b: Vector, options: StoppingOptions & { readonly start?: Vector | undefined } = {}): AmgResult {
     const [elapsed, setupBefore, { matrix }] = [stopwatch(), this.secondsInSetup, this.finest];
     const stopping = {
       tol: options.tol ?? this.options.tol,
@@ -280,11 +281,11 @@ export class MultigridSolver {
     // A real matrix treats the two parts of a complex vector alike.
     const guesses = start ? partsOf(start).map((re) => ({ re })) : [];
     const [re, im] = partsOf(b).map((part, k) => this.solveColumn({ re: part }, guesses.at(k), stopping));
-    const [x, r] = [{ re: re.x.re, im: im.x.re }, copyOf(b)];
+    const [x, r] = [{ re: re.solution.re, im: im.solution.re }, copyOf(b)];
     const product = productWith(this.finest.backend, matrix, true);
     const [residual2, source2] = [product(r, x, -1, b), product(r, x, 0, b)];
     return {
-      x,
+      solution: x,
       iterations: Math.max(re.iterations, im.iterations),
       residual: Math.sqrt(residual2 / source2) || 0,
       seconds: seconds(),

@@ -4,6 +4,7 @@ import { describeHierarchy } from '../amg/hierarchy.js';
 import type { AmgOutput } from '../workflow/amg.js';
 import { amg } from '../workflow/amg.js';
 import type { Controls } from '../workflow/job.js';
+import type { Output } from './commands.js';
 import { record } from './result-text.js';
 
 const seconds = (value: number): string => `${Number(value.toPrecision(3))} s`;
@@ -39,7 +40,7 @@ export async function execute(
   paths: string[],
   options: object,
   controls: Controls,
-): Promise<{ result: object; text: string }> {
+): Promise<Output<AmgOutput>> {
   const result = await amg(paths, options, controls);
   return { result, text: print(result) };
 }

@@ -1,5 +1,6 @@
 /** Each command: its arguments, the workflow that it calls, and how the result reads. */
 import { InputError, RunError } from '../errors.js';
+import type { Traffic } from '../lattice/ranks.js';
 import { bench, BENCHMARK_NAMES } from '../workflow/bench.js';
 import { convert } from '../workflow/convert.js';
 import { doctor } from '../workflow/doctor.js';
@@ -149,6 +150,9 @@ const DEFINITIONS = {
 } satisfies Record<CommandName, Command>;
 
 export const COMMANDS: Record<CommandName, Command> = DEFINITIONS;
+
+/** What every JSON object gains under a launcher. */
+export type Communication = { readonly ranks: number } & Traffic;
 
 /** What each command prints with `--json`, for the report of the API. */
 export type JsonOutput = {

@@ -1,9 +1,11 @@
 /** `quarkgrid init`, and how its result reads. */
 import { InputError } from '../errors.js';
+import type { Example, InitResult } from '../workflow/init.js';
 import { init, listExamples } from '../workflow/init.js';
 import type { Controls } from '../workflow/job.js';
 import type { OptionsOf } from '../workflow/options.js';
 import { table } from '../workflow/text-table.js';
+import type { Output } from './commands.js';
 
 const forShell = (word: string): string => (/^[\w./+-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
 
@@ -11,7 +13,7 @@ export function executeInit(
   operands: string[],
   options: OptionsOf<'init'>,
   controls: Controls,
-): { result: object; text: string } {
+): Output<InitResult | { examples: Example[] }> {
   const [name, examples] = [operands.at(0), listExamples()];
   if (name === undefined) {
     if (options.example !== undefined)

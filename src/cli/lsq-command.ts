@@ -1,13 +1,14 @@
 /** `lsq` in its three forms, and how their results read. It is loaded only when that command runs. */
 import type { Complex } from '../dense/complex.js';
 import { RunError } from '../errors.js';
+import type { MethodDescription } from '../least-squares/catalogue.js';
 import { listMethods } from '../least-squares/catalogue.js';
 import type { Controls } from '../workflow/job.js';
 import type { LsqOptions, LsqResult } from '../workflow/lsq.js';
 import { lsq } from '../workflow/lsq.js';
 import type { Comparison } from '../workflow/lsq-compare.js';
 import { compare } from '../workflow/lsq-compare.js';
-import type { Command } from './commands.js';
+import type { Output } from './commands.js';
 import { table } from './result-text.js';
 
 const SHOWN = { entries: 20, columns: 6 };
@@ -83,7 +84,7 @@ export async function executeLsq(
   operands: string[],
   options: LsqOptions,
   controls: Controls,
-): ReturnType<Command['execute']> {
+): Promise<Output<LsqResult | Comparison | { methods: MethodDescription[] }>> {
   if (options.list) return { result: { methods: listMethods() }, text: listText() };
   if (options.compare) {
     const result = await compare(operands, options, controls);

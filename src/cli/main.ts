@@ -8,6 +8,7 @@ import { onRoot, onRootAwaiting } from '../lattice/on-root.js';
 import { ranks } from '../lattice/ranks.js';
 import { VERSION } from '../version.js';
 import { optionsOf, parseCommandLine } from './command-line.js';
+import type { Communication } from './commands.js';
 import { COMMANDS } from './commands.js';
 import { Reporter } from './reporter.js';
 
@@ -37,16 +38,17 @@ async function main(args: string[]): Promise<void> {
   const invocation = await parseCommandLine(args);
   if (!invocation) return;
   const { name, operands, json } = invocation;
-  const [command, options] = [COMMANDS[name], optionsOf(invocation)];
+  const command = COMMANDS[name];
   const { isRoot, size, traffic } = ranks();
   const reporter = isRoot ? new Reporter() : undefined;
   onSlowCompiling((folder) => reporter?.explainCompiling(folder));
   const controls = { ...(reporter?.controls ?? SILENCE), ...(command.resumable && { signal: stopOnSignals() }) };
+  const options = optionsOf(invocation, controls.onWarning);
   const execute = async (): Promise<void> => {
     const { result, text, failure } = await command
       .execute(operands, options, controls)
       .finally(() => reporter?.finish());
-    const communication = size > 1 && { communication: { ranks: size, ...traffic } };
+    const communication = size > 1 && { communication: { ranks: size, ...traffic } satisfies Communication };
     process.stdout.write(`${json ? JSON.stringify({ ...result, ...communication }) : text}\n`);
     if (failure) throw failure;
   };

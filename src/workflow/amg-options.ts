@@ -58,7 +58,7 @@ export const AMG_SOLVER = {
   ),
   coarsestSize: option(type.integer(1, 2500), 'a level of at most this many unknowns is the last (default 10 to 512)'),
   coarsestSweeps: option(type.integer(0, 1e6), 'Gauss-Seidel sweeps on the last level, or 0 to solve it directly'),
-  dropTolerance: option(upTo(1), 'drops coarse entries up to this share of their diagonal (nair: 1e-3)'),
+  dropTol: option(upTo(1), 'drops coarse entries up to this share of their diagonal (nair: 1e-3)'),
   maxEntries: option(
     type.integer(1, 100),
     'the most weights in a row of P (extended-plus-i: 6; cr-amg and bootstrap: 4)',

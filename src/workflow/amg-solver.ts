@@ -2,12 +2,13 @@
 import type { PicardResult } from '../amg/picard.js';
 import { picardIteration } from '../amg/picard.js';
 import type { StoppingOptions } from '../amg/accelerators.js';
-import type { Solution, SolverOptions } from '../amg/solver.js';
+import type { AmgResult, SolverOptions } from '../amg/solver.js';
 import { MultigridSolver } from '../amg/solver.js';
 import { requireSolvable } from '../amg/survey.js';
 import type { Vector } from '../dense/arrays.js';
 import { copyOf, isComplex, partsOf, zeroVector } from '../dense/arrays.js';
 import { InputError } from '../errors.js';
+import type { VectorInput } from '../least-squares/types.js';
 import type { Matrix, SparseMatrix } from '../sparse/matrix.js';
 import { storedEntries, toSparse } from '../sparse/matrix.js';
 import { requireMemory } from '../sparse/memory.js';
@@ -16,21 +17,17 @@ import { AMG_PARTS, AMG_SOLVER, AMG_STOPPING } from './amg-options.js';
 import type { Controls } from './job.js';
 import { Job } from './job.js';
 import * as type from './option-types.js';
-import type { MachineOptions } from './options.js';
+import type { ProcessOptions } from './options.js';
 import { checkOptions } from './parse-options.js';
 
-/** Real numbers, or real and imaginary parts. */
-export type VectorLike =
-  ArrayLike<number> | { readonly re: ArrayLike<number>; readonly im?: ArrayLike<number> | undefined };
-
 export type AmgOptions = Omit<SolverOptions, 'nearNull'> &
-  MachineOptions &
-  Pick<Controls, 'onWarning'> & { readonly nearNull?: readonly VectorLike[] | undefined };
+  ProcessOptions &
+  Pick<Controls, 'onWarning'> & { readonly nearNull?: readonly VectorInput[] | undefined };
 
 /** For the hierarchy, and for what its set-up needs on the way. */
 const BYTES_PER_ENTRY = 80;
 
-function asVector(given: VectorLike | null | undefined, length: number, what: string): Vector {
+function asVector(given: VectorInput | null | undefined, length: number, what: string): Vector {
   const { re, im } = typeof given === 'object' && given && 're' in given ? given : { re: given, im: undefined };
   const asPart = (part: ArrayLike<number> | null | undefined): Float64Array => {
     if (part?.length !== length) {
@@ -62,7 +59,7 @@ function asSparse(matrix: Partial<Matrix> | null | undefined): SparseMatrix {
   return toSparse(matrix as Matrix);
 }
 
-function checked(options: AmgOptions, rows: number): SolverOptions & MachineOptions {
+function checked(options: AmgOptions, rows: number): SolverOptions & ProcessOptions {
   const { nearNull, boundaryValues, ...rest } = options;
   const isOwnPart = ([key, value]: [string, unknown]): boolean => key in AMG_PARTS && typeof value === 'function';
   const given = Object.entries<unknown>(rest).filter(([key]) => key !== 'onWarning');
@@ -77,7 +74,7 @@ function checked(options: AmgOptions, rows: number): SolverOptions & MachineOpti
     ...checkOptions(AMG_SOLVER, Object.fromEntries(given.filter((entry) => !isOwnPart(entry)))),
     ...Object.fromEntries(given.filter(isOwnPart)),
     boundaryValues,
-    nearNull: nearNull?.map((v: VectorLike, k) => asVector(v, rows, `near-null vector ${k + 1}`)),
+    nearNull: nearNull?.map((v: VectorInput, k) => asVector(v, rows, `near-null vector ${k + 1}`)),
   };
 }
 
@@ -95,7 +92,7 @@ export class AmgSolver extends MultigridSolver {
     this.rows = matrix.rows;
   }
 
-  override solve(b: VectorLike, options: StoppingOptions & { readonly start?: VectorLike | undefined } = {}): Solution {
+  override solve(b: VectorInput, options: StoppingOptions & { readonly start?: VectorInput | undefined } = {}): AmgResult {
     const { start, ...stopping } = options;
     return super.solve(asVector(b, this.rows, 'the right-hand side'), {
       ...checkOptions(AMG_STOPPING, stopping),
@@ -108,8 +105,8 @@ const PICARD = { tol: AMG_STOPPING.tol, maxSteps: { ...type.integer(1), help: 't
 
 /** Solves A(u) u = f(u), where `system` gives A and f for an iterate. `tol` is relative to the residual of the start. */
 export function picard(
-  system: (u: Vector) => { readonly matrix: Matrix; readonly rhs: VectorLike },
-  start: VectorLike,
+  system: (u: Vector) => { readonly matrix: Matrix; readonly rhs: VectorInput },
+  start: VectorInput,
   { tol, maxSteps, ...options }: AmgOptions & { readonly maxSteps?: number | undefined } = {},
 ): PicardResult {
   const first = asVector(start, 're' in start ? start.re.length : start.length, 'the start');

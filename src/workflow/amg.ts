@@ -33,7 +33,7 @@ interface Described {
   readonly files: string[];
 }
 
-export interface AmgResult extends Described, Partial<HierarchySummary> {
+interface Solved extends Described, Partial<HierarchySummary> {
   readonly backend: MadeBy['backend'];
   readonly method: string;
   readonly accelerator: string;
@@ -50,7 +50,7 @@ export interface AmgResult extends Described, Partial<HierarchySummary> {
   readonly lowModes: Omit<LowMode, 'vector'>[];
 }
 
-export type AmgOutput = AmgResult | Described;
+export type AmgOutput = Solved | Described;
 
 function refuseAny(options: Options, keys: readonly string[], when: string): void {
   const stray = keys.find((key) => key in options);
@@ -136,7 +136,7 @@ export async function amg(paths: readonly string[], given: Options = {}, control
     solutions.push(solver.solve(b, { start: starts?.[k] }));
     await progress(k + 1, sources.length);
   }
-  if (out !== undefined) writeMatrix(out, sideBySide(solutions.map(({ x }) => x)), { force });
+  if (out !== undefined) writeMatrix(out, sideBySide(solutions.map(({ solution }) => solution)), { force });
   const worst = (key: 'iterations' | 'residual'): number =>
     solutions.reduce((most, solution) => Math.max(most, solution[key]), 0);
   return {

@@ -17,7 +17,7 @@ import { onRoot } from '../lattice/on-root.js';
 import { ranks } from '../lattice/ranks.js';
 import { fillNoise } from '../lattice/site-random.js';
 import { Seed } from '../random/seed.js';
-import type { Controls } from './job.js';
+import type { Controls, MadeBy } from './job.js';
 import { Job } from './job.js';
 import type { OptionsOf } from './options.js';
 
@@ -29,12 +29,32 @@ interface Setting {
   readonly time: (work: () => unknown) => Promise<number>;
 }
 
+/** Each benchmark gives some of them. */
+interface Figures {
+  readonly lanes?: number;
+  readonly gflops?: number;
+  readonly messagesPerCall?: number;
+  readonly bytesPerCall?: number;
+  readonly secondsPerMessage?: number;
+  readonly bytesPerSecond?: number;
+  readonly secondsPerReduction?: number;
+  readonly readMegabytesPerSecond?: number;
+  readonly writeMegabytesPerSecond?: number;
+}
+
+export interface BenchResult extends MadeBy, Figures {
+  readonly benchmark: BenchmarkName;
+  readonly lattice: readonly number[];
+  readonly precision: Precision;
+  readonly threads: number;
+}
+
 /** About the half spinors on one face of a 16⁴ box. */
 const FACE_BYTES = 2 ** 17;
 
 const BENCHMARKS = {
   /** From the odd sites to the even ones, with antiperiodic time: half of the solvers' reduced operator. */
-  async hopping({ u, precision, time }: Setting): Promise<Record<string, number>> {
+  async hopping({ u, precision, time }: Setting): Promise<Figures> {
     const { lattice } = u.layout;
     const d = WilsonOperator.on(u, { mass: 0.1, csw: 0, mu: 0, boundary: 'antiperiodic' }).in(
       lattice.layout({ precision }),
@@ -52,7 +72,7 @@ const BENCHMARKS = {
   },
 
   /** Each rank sends to the next and receives from the one before, at once. Then all add up one number. */
-  async messages({ time }: Setting): Promise<Record<string, number>> {
+  async messages({ time }: Setting): Promise<Figures> {
     const all = ranks();
     if (all.size === 1) throw new InputError('one process sends no messages; start this benchmark with mpirun -n 2');
     const repeated = async (count: number, work: () => unknown): Promise<number> =>
@@ -76,7 +96,7 @@ const BENCHMARKS = {
   },
 
   /** An HDF5 configuration in the temporary folder, written with its sync and read with all its checks. */
-  async io({ u, precision, job, time }: Setting): Promise<Record<string, number>> {
+  async io({ u, precision, job, time }: Setting): Promise<Figures> {
     const folder = onRoot(() => mkdtempSync(join(tmpdir(), 'quarkgrid-')));
     try {
       const path = join(folder, 'links.h5');
@@ -99,7 +119,7 @@ export async function bench(
   name: BenchmarkName,
   options: OptionsOf<'bench'>,
   controls: Controls,
-): Promise<Record<string, unknown>> {
+): Promise<BenchResult> {
   const { lattice = [8, 8, 8, 8], precision = 'double', seconds = 1 } = options;
   requireRoom('this benchmark', lattice, 5 * gaugeFieldBytesPerSite(lattice.length));
   const job = new Job(options, controls);

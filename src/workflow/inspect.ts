@@ -34,6 +34,8 @@ export interface ConfigurationReport {
   readonly provenance: Provenance | null;
 }
 
+export type InspectResult = MadeBy & (ConfigurationReport | EnsembleReport);
+
 function describe({
   u,
   format,
@@ -62,7 +64,7 @@ export async function inspect(
   path: string,
   options: OptionsOf<'inspect'> = {},
   controls: Controls = {},
-): Promise<MadeBy & (ConfigurationReport | EnsembleReport)> {
+): Promise<InspectResult> {
   const job = new Job(checkOptions(COMMAND_OPTIONS.inspect, options), controls);
   const report = isFolder(path)
     ? await inspectEnsemble(new Ensemble(path), job)

@@ -24,10 +24,11 @@ import { SOLVER_OPTIONS } from './options.js';
 import { layered } from './parse-options.js';
 import { massOf } from './sea.js';
 
+type Filled = 'solver' | 'tol' | 'seed';
+
 /** The physics with every default filled in, and those options of the solver that were given. */
-export type FermionParameters = Fermion &
-  Omit<FermionOptions, 'kappa'> &
-  Required<Pick<FermionOptions, 'solver' | 'tol' | 'seed'>>;
+export interface FermionParameters
+  extends Fermion, Required<Pick<FermionOptions, Filled>>, Omit<FermionOptions, 'kappa' | Filled | keyof Fermion> {}
 
 /** Links nearer to the group than this are used bit for bit. */
 const ROUNDING = 1e-13;

@@ -13,11 +13,11 @@ import type { LeastSquaresResult, MatrixInput, SolveOptions, VectorInput } from 
 import { requireShape } from '../sparse/matrix.js';
 import { LEAST_SQUARES_OPTIONS } from './lsq-options.js';
 import { integer } from './option-types.js';
-import type { MachineOptions } from './options.js';
+import type { ProcessOptions } from './options.js';
 import { COMMAND_OPTIONS } from './options.js';
 import { checkOptions } from './parse-options.js';
 
-export interface LeastSquaresOptions extends SolveOptions, MachineOptions {
+export interface LeastSquaresOptions extends SolveOptions, ProcessOptions {
   /** Gets the warning that there is no C compiler. By default it goes to `process.emitWarning`, once. */
   readonly onWarning?: (message: string) => void;
 }

@@ -292,6 +292,7 @@ export type OptionTable = Record<string, Option<unknown>>;
 export type ValuesOf<Table> = { readonly [K in keyof Table]?: Table[K] extends Option<infer T> ? T : never };
 export type CommandName = keyof typeof COMMAND_OPTIONS;
 export type OptionsOf<Command extends CommandName> = ValuesOf<(typeof COMMAND_OPTIONS)[Command]>;
+export type ProcessOptions = ValuesOf<typeof PROCESS>;
 export type MachineOptions = ValuesOf<typeof MACHINE>;
 export type InputOptions = ValuesOf<typeof INPUT>;
 export type FermionOptions = ValuesOf<typeof FERMION_OPTIONS>;

@@ -178,7 +178,7 @@ describe('on the anisotropic stencil', () => {
     const shareAt = (offset) => range(900).filter((i) => strong.re[i * 961 + i + offset]).length / 900;
     expect(shareAt(31)).toBeGreaterThan(0.9);
     expect(shareAt(1)).toBeLessThan(0.5);
-    expect(residualOf(matrix, setUp(matrix, options).solve(rhs).x, rhs)).toBeLessThan(1e-8);
+    expect(residualOf(matrix, setUp(matrix, options).solve(rhs).solution, rhs)).toBeLessThan(1e-8);
   });
 });
 
@@ -224,7 +224,7 @@ it('adaptive reduction reproduces A_ff⁻¹ A_fc on its prototype, below an exac
     1e-8,
   );
   expect(hermitianEigenvalues(densify(matrix))[0]).toBeCloseTo(0.01, 10);
-  expect([solver.accelerator, residualOf(matrix, solver.solve(noise(64)).x, noise(64)) < 1e-8]).toEqual(['cg', true]);
+  expect([solver.accelerator, residualOf(matrix, solver.solve(noise(64)).solution, noise(64)) < 1e-8]).toEqual(['cg', true]);
 });
 
 it('compatible relaxation converges at the spectral radius of its dense iteration', () => {
@@ -265,7 +265,7 @@ describe.each([
       const z = rowsOf(level.matrix).map((row, i) => scale(i % 2 ? -1 : 1, row));
       expectClose(z, dagger(z), 1e-12);
     }
-    const { x, iterations } = solver.solve(b);
+    const { solution: x, iterations } = solver.solve(b);
     expect(residualOf(matrix, x, b)).toBeLessThan(1e-8);
     expect(iterations).toBeLessThanOrEqual(15);
   });

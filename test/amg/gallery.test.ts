@@ -49,7 +49,7 @@ it.each([
   [1, -Math.PI / 2, [1, 1, 7 / 8, 7 / 8]],
 ])('transport of degree %i at the angle %f gives the distance from the inflow', (degree, angle, expected) => {
   const { matrix, rhs } = gallery('transport-upwind', { size: 8, degree, angle });
-  const { x } = setUp(matrix).solve(rhs);
+  const { solution: x } = setUp(matrix).solve(rhs);
   expected.forEach((value, k) => expect(x.re[k]).toBeCloseTo(value, 3));
 });
 

@@ -49,7 +49,7 @@ describe('the coarse matrix', () => {
     ['smoothed-aggregation', twisted(q1())],
     ['nair', twisted(skewed(q1()))],
   ])('of %s is R A P', (method, matrix) => {
-    const [{ transfer }, next] = setUp(matrix, { method, coarsestSize: 5, dropTolerance: 0 }).hierarchy.levels;
+    const [{ transfer }, next] = setUp(matrix, { method, coarsestSize: 5, dropTol: 0 }).hierarchy.levels;
     const [r, p] = [transfer.restriction, transfer.interpolation].map(densify);
     expect(distance(densify(next.matrix), times(r, times(densify(matrix), p)))).toBeLessThan(1e-12);
     if (method !== 'nair') expect(distance(r, dagger(p))).toBe(0);
@@ -58,7 +58,7 @@ describe('the coarse matrix', () => {
   it.each([
     ['ideal interpolation', q1(), { method: 'schur-amg' }],
     ['ideal interpolation, complex', twisted(q1()), { method: 'schur-amg-ichol' }],
-    ['ideal restriction', twisted(skewed(q1())), { method: 'nair', restriction: 'ideal', dropTolerance: 0 }],
+    ['ideal restriction', twisted(skewed(q1())), { method: 'nair', restriction: 'ideal', dropTol: 0 }],
   ])('of %s is the Schur complement', (_, matrix, options) => {
     const [{ transfer }, next] = setUp(matrix, options).hierarchy.levels;
     expect(distance(densify(next.matrix), schurComplement(densify(matrix), transfer.coarse))).toBeLessThan(1e-10);
@@ -76,7 +76,7 @@ describe('a two-level method with an exact F solve is direct', () => {
     [
       'after ideal restriction',
       skewed(q1()),
-      { method: 'nair', restriction: 'ideal', smoother: 'f-exact', dropTolerance: 0 },
+      { method: 'nair', restriction: 'ideal', smoother: 'f-exact', dropTol: 0 },
     ],
   ])('%s', (_, matrix, options) => {
     const [x, b] = [zeros(matrix), sines(matrix.rows)];
@@ -172,7 +172,7 @@ describe('energy strength', () => {
   it('becomes √(1 + a_jj |g_j|² / g_i) for the exact column g of the inverse', () => {
     const matrix = twisted(q1({ size: 4 }));
     const measures = densify(energyMeasures(finest(matrix), { relaxation: 'cg', steps: 9, theta: 0 }));
-    const g = setUp(matrix).solve([1, 0, 0, 0, 0, 0, 0, 0, 0]).x;
+    const g = setUp(matrix).solve([1, 0, 0, 0, 0, 0, 0, 0, 0]).solution;
     for (let j = 1; j < 9; j++) {
       expect(measures.re[j]).toBeCloseTo(Math.sqrt(1 + ((8 / 3) * (g.re[j] ** 2 + g.im[j] ** 2)) / g.re[0]) - 1, 9);
     }

@@ -12,7 +12,7 @@ const fromRows = (rows) => dense(rows.length, rows[0].length, { re: Float64Array
 
 function expectSolved(matrix, b, options = {}, mostIterations = 20) {
   const solver = setUp(matrix, options);
-  const { x, iterations, residual } = solver.solve(b);
+  const { solution: x, iterations, residual } = solver.solve(b);
   expect(residualOf(matrix, x, b)).toBeLessThan(1e-8);
   expect(Math.abs(residualOf(matrix, x, b) - residual)).toBeLessThan(1e-10);
   expect(iterations).toBeLessThanOrEqual(mostIterations);
@@ -125,7 +125,7 @@ describe('one set-up', () => {
   it('serves real and complex right-hand sides, a start, and zero', () => {
     const { matrix, rhs } = poisson();
     const [solver, b] = [setUp(matrix), { re: rhs.re, im: sines(matrix.rows).re }];
-    const { x } = solver.solve(b, { tol: 1e-12 });
+    const { solution: x } = solver.solve(b, { tol: 1e-12 });
     expect(residualOf(matrix, x, b)).toBeLessThan(1e-12);
     expect(solver.solve([...rhs.re], { start: x.re }).iterations).toBe(0);
     expect(solver.solve(rhs.re.map(() => 0))).toMatchObject({ iterations: 0, residual: 0 });
@@ -135,7 +135,7 @@ describe('one set-up', () => {
     const { matrix, rhs } = poisson({ size: 10, dimensions: 3 });
     const [native, js] = ['native', 'js'].map((backend) => setUp(matrix, { backend, threads: 1 }));
     expect(native.hierarchy.summary()).toEqual(js.hierarchy.summary());
-    expect(distance(native.solve(rhs).x, js.solve(rhs).x)).toBeLessThan(1e-8);
+    expect(distance(native.solve(rhs).solution, js.solve(rhs).solution)).toBeLessThan(1e-8);
   });
 
   it("takes parts of the caller's own", () => {
@@ -258,7 +258,7 @@ describe('auto', () => {
     };
     for (const [name, expected] of Object.entries(norms)) {
       const matrix = readMatrix(join(folder, `${name}.mtx`));
-      const { x } = setUp(matrix, { tol: 1e-11 }).solve(sines(matrix.rows));
+      const { solution: x } = setUp(matrix, { tol: 1e-11 }).solve(sines(matrix.rows));
       expect(Math.hypot(...x.re, ...(x.im ?? [])) / expected, name).toBeCloseTo(1, 7);
     }
   });
@@ -410,6 +410,6 @@ it.each([1e10, 1e30])('boundary values imposed by a penalty of %d reach the inte
   const ends = [0, 999].map((i) => [i, penalty]);
   const b = new Float64Array(1000);
   for (const [i] of ends) b[i] = penalty;
-  const { x } = setUp(graph(1000, path(1000), ends)).solve({ re: b });
+  const { solution: x } = setUp(graph(1000, path(1000), ends)).solve({ re: b });
   expect(Math.max(...x.re.map((value) => Math.abs(value - 1)))).toBeLessThan(1e-3);
 });

@@ -57,7 +57,7 @@ describe('Picard iteration', () => {
   it.each([{}, { method: 'unigrid-local-interpolation', boundaryValues: [0, 1] }, { method: 'auto' }])(
     'with %j finds the exact solution',
     (options) => {
-      const { x, residual } = picard(system, start, { ...quiet, ...options });
+      const { solution: x, residual } = picard(system, start, { ...quiet, ...options });
       expect(residual).toBeLessThanOrEqual(1e-10);
       expect(distance(x, { re: Float64Array.from(start, (position) => Math.sqrt(1 + 3 * position) - 1) })).toBeLessThan(
         1e-8,

@@ -42,8 +42,8 @@ describe('analyze', () => {
     const { configs } = await measure('mesons', folder, { mass: 0.1, solver: 'cg', ...ONE_THREAD });
     const [c4, c5] = [4, 5].map((t) => mean(configs.map(({ pion }) => pion[t] + pion[16 - t])));
     const rows = [];
-    for (const errors of ['gamma', 'jackknife', 'bootstrap'])
-      rows.push(rowOf(await analyze(folder, { fitRange: 'pion=4/5', errors }), 'pionMass'));
+    for (const errorMethod of ['gamma', 'jackknife', 'bootstrap'])
+      rows.push(rowOf(await analyze(folder, { fitRange: 'pion=4/5', errorMethod }), 'pionMass'));
     for (const { mean: mass, error } of rows) {
       expect(Math.cosh(4 * mass) / Math.cosh(3 * mass)).toBeCloseTo(c4 / c5, 6);
       expect(Math.abs(error / rows[0].error - 1)).toBeLessThan(0.3);
@@ -65,7 +65,7 @@ describe('analyze', () => {
     [{ fitRange: '4/9' }, /end at 8/],
     [{ fitRange: 'kaon=3/6' }, /choose from pion/],
     [{ cut: 660 }, /leaves nothing/],
-    [{ binSize: 4 }, /--errors jackknife/],
+    [{ binSize: 4 }, /--error-method jackknife/],
   ])('refuses %o', async (options, message) => {
     await expect(analyze(folder, options)).rejects.toMatchObject(refusal(message));
   });

@@ -62,12 +62,12 @@ export function analyseReplicas(
   if (chain.isStuck) for (const { findings } of measurements) findings.doubtAll();
   for (const measured of measurements) analyseMeasurement(measured, { all: measurements, chain: replicas[0].chain });
   const findings = [chain, ...measurements].map((part) => part.findings);
-  const { errors, seed } = settings.options;
+  const { errorMethod, seed } = settings.options;
   const analysis = {
     version: VERSION,
     options: {
       ...layered(ANALYSIS_OPTIONS, settings.options),
-      ...(errors === 'bootstrap' && seed !== undefined && { seed }),
+      ...(errorMethod === 'bootstrap' && seed !== undefined && { seed }),
     },
     replicas: replicas.map(({ description }) => description),
     warnings: [...warnings, ...findings.flatMap((part) => part.warnings())],

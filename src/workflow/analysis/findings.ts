@@ -204,7 +204,7 @@ export class Findings {
     if (!Number.isFinite(error))
       return this.unsupported(name, {
         kind: 'too-few',
-        message: 'some resamples give no value; raise --count, or use --errors gamma',
+        message: 'some resamples give no value; raise --count, or use --error-method gamma',
       });
 
     const problems = [...doubts];

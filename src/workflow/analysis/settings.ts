@@ -17,11 +17,11 @@ export class Settings {
   private readonly plans = new Map<string, Resampling>();
 
   constructor(readonly options: AnalysisOptions) {
-    const { errors = 'gamma', binSize, resamples, fitRange, fitStates } = options;
-    if (binSize !== undefined && errors === 'gamma')
-      throw new InputError('the Γ-method has no bins; add --errors jackknife or bootstrap, or leave out --bin-size');
+    const { errorMethod = 'gamma', binSize, resamples, fitRange, fitStates } = options;
+    if (binSize !== undefined && errorMethod === 'gamma')
+      throw new InputError('the Γ-method has no bins; add --error-method jackknife or bootstrap, or leave out --bin-size');
     if (resamples !== undefined && errors !== 'bootstrap')
-      throw new InputError('--resamples is for the bootstrap; add --errors bootstrap, or leave it out');
+      throw new InputError('--resamples is for the bootstrap; add --error-method bootstrap, or leave it out');
     this.ranges = rangesIn(fitRange ?? '') ?? [];
     const short = this.ranges.find(({ first, last = Infinity, channel }) => last - first < 3 && channel !== 'pcac');
     if (short && fitStates === 2)
@@ -56,13 +56,13 @@ export class Settings {
 
   /** Nothing for the Γ-method. `--bin-size` counts configurations, and so does not apply to a history. */
   resampling(value: Fluctuating, unit: 'updates' | 'configurations'): Resampling | undefined {
-    const { errors = 'gamma', binSize, resamples = DEFAULT_RESAMPLES, seed = DEFAULT_SEED } = this.options;
-    if (errors === 'gamma') return undefined;
+    const { errorMethod = 'gamma', binSize, resamples = DEFAULT_RESAMPLES, seed = DEFAULT_SEED } = this.options;
+    if (errorMethod === 'gamma') return undefined;
     const size = (unit === 'updates' ? undefined : binSize) ?? automaticBinSize(value.count, value.gamma().tauInt);
     const key = [size, ...value.lengths].join();
     const plan =
       this.plans.get(key) ??
-      (errors === 'jackknife'
+      (errorMethod === 'jackknife'
         ? jackknife(value.lengths, size)
         : bootstrap(value.lengths, size, resamples, Seed.of(seed).for('bootstrap')));
     this.plans.set(key, plan);
