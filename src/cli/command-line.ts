@@ -7,9 +7,10 @@ import { Ensemble } from '../workflow/ensemble.js';
 import type { CommandName, OptionTable } from '../workflow/options.js';
 import { COMMAND_OPTIONS } from '../workflow/options.js';
 import { kebabCase, layered, parseOptions, suggestion } from '../workflow/parse-options.js';
-import { readOwnOptions, readRunFile } from '../workflow/run-file.js';
-import { COMMANDS } from './commands.js';
 import { isFolder } from '../workflow/root-files.js';
+import { readOwnOptions, readRunFile } from '../workflow/run-file.js';
+import { flagsOver } from '../workflow/sea.js';
+import { COMMANDS } from './commands.js';
 
 export interface Invocation {
   readonly name: CommandName;
@@ -112,12 +113,13 @@ export async function parseCommandLine(args: string[]): Promise<Invocation | und
 }
 
 /** The flags, laid over the run file if there is one. */
-export function optionsOf({ name, flags, runFile }: Invocation): object {
+export function optionsOf({ name, flags, runFile }: Invocation, warn: (message: string) => void): object {
   const table = COMMAND_OPTIONS[name];
   if (runFile !== undefined && (name === 'lsq' || name === 'amg'))
     return layered(table, readOwnOptions<OptionTable>(runFile, table), flags);
   const path = runFile !== undefined && isFolder(runFile) ? new Ensemble(runFile).runFile : runFile;
   const fromFile = path === undefined ? {} : readRunFile(path).options;
+  if (name === 'generate') return flagsOver(fromFile, flags, warn);
   // A run file's `out` is its ensemble, and no name for a report.
   const own = Object.entries(fromFile).filter(([key]) => key !== 'out' || name !== 'report');
   return layered(table, name === 'tune' ? layered(COMMAND_OPTIONS.solve, fromFile) : Object.fromEntries(own), flags);

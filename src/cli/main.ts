@@ -43,7 +43,7 @@ async function main(args: string[]): Promise<void> {
   const reporter = isRoot ? new Reporter() : undefined;
   onSlowCompiling((folder) => reporter?.explainCompiling(folder));
   const controls = { ...(reporter?.controls ?? SILENCE), ...(command.resumable && { signal: stopOnSignals() }) };
-  const options = optionsOf(invocation, controls.onWarning);
+  const options = optionsOf(invocation, controls.onWarning ?? SILENCE.onWarning);
   const execute = async (): Promise<void> => {
     const { result, text, failure } = await command
       .execute(operands, options, controls)

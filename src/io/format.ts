@@ -79,7 +79,7 @@ export function printedClaim(quantity: Claim['quantity'], text: string | undefin
 }
 
 /** Provenance as one line of ASCII that is safe inside XML and in a `KEY = value` header. */
-export function provenanceText(provenance: Provenance): string {
+export function provenanceText(provenance: Provenance & { formatVersion?: number }): string {
   return JSON.stringify(provenance).replace(
     /[^ -~]|[<>&=]/g,
     (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, '0')}`,

@@ -133,6 +133,12 @@ export function isSeveral(b: VectorInput | MatrixInput): b is MatrixInput {
   return Array.isArray(b) ? isList(b[0]) : isObject(b) && 'kind' in b;
 }
 
+export function matrixOrColumnFrom(input: MatrixInput | VectorInput, name: string): Matrix {
+  const entries: unknown = isObject(input) && 're' in input ? input.re : input;
+  if (isSeveral(input) || !isObject(input) || !isList(entries)) return matrixFrom(input as MatrixInput, name);
+  return shaped(entries.length, 1, partsFrom(input, entries.length, 'the vector', 'real parts'));
+}
+
 export function rightSidesFrom(b: VectorInput | MatrixInput, rows: number): Vector[] {
   if (!isSeveral(b)) return [vectorFrom(b, rows, 'b', 'rows in A')];
   const columns = denseTranspose(toDense(matrixFrom(b, 'b')));

@@ -18,7 +18,7 @@ import type { Controls } from './job.js';
 import { Job } from './job.js';
 import * as type from './option-types.js';
 import type { ProcessOptions } from './options.js';
-import { checkOptions } from './parse-options.js';
+import { checkOptions, usable } from './parse-options.js';
 
 export type AmgOptions = Omit<SolverOptions, 'nearNull'> &
   ProcessOptions &
@@ -60,7 +60,7 @@ function asSparse(matrix: Partial<Matrix> | null | undefined): SparseMatrix {
 }
 
 function checked(options: AmgOptions, rows: number): SolverOptions & ProcessOptions {
-  const { nearNull, boundaryValues, ...rest } = options;
+  const { nearNull, boundaryValues, ...rest } = usable(options);
   const isOwnPart = ([key, value]: [string, unknown]): boolean => key in AMG_PARTS && typeof value === 'function';
   const given = Object.entries<unknown>(rest).filter(([key]) => key !== 'onWarning');
   const ends: unknown = boundaryValues ?? [0, 0];
@@ -93,7 +93,7 @@ export class AmgSolver extends MultigridSolver {
   }
 
   override solve(b: VectorInput, options: StoppingOptions & { readonly start?: VectorInput | undefined } = {}): AmgResult {
-    const { start, ...stopping } = options;
+    const { start, ...stopping } = usable(options);
     return super.solve(asVector(b, this.rows, 'the right-hand side'), {
       ...checkOptions(AMG_STOPPING, stopping),
       start: start && asVector(start, this.rows, 'the start'),
@@ -107,8 +107,9 @@ const PICARD = { tol: AMG_STOPPING.tol, maxSteps: { ...type.integer(1), help: 't
 export function picard(
   system: (u: Vector) => { readonly matrix: Matrix; readonly rhs: VectorInput },
   start: VectorInput,
-  { tol, maxSteps, ...options }: AmgOptions & { readonly maxSteps?: number | undefined } = {},
+  given: AmgOptions & { readonly maxSteps?: number | undefined } = {},
 ): PicardResult {
+  const { tol, maxSteps, ...options } = usable(given);
   const first = asVector(start, 're' in start ? start.re.length : start.length, 'the start');
   const [outer, { backend }] = [
     checkOptions(PICARD, { tol, maxSteps }),

@@ -163,6 +163,13 @@ export function chainOf(options: Given): Chain {
   };
 }
 
+/** In a resumed chain, the inner time scales for which no steps are given keep those that they have. */
+export function withInnerSteps(chain: Chain, { steps = 'auto' }: Given, earlier: Chain | undefined): Chain {
+  if (chain.update !== 'hmc' || earlier?.update !== 'hmc') return chain;
+  const given = listed(steps).length;
+  return { ...chain, steps: chain.steps.map((own, k) => (k < given ? own : (earlier.steps.at(k) ?? own))) };
+}
+
 export function seedOf({ seed, replica }: Chain): Seed {
   return replica === undefined ? Seed.of(seed) : Seed.of(seed).for('replica', replica);
 }

@@ -20,7 +20,7 @@ import { Seed } from '../random/seed.js';
 import { GALLERY_OPTIONS } from './amg-options.js';
 import { Job } from './job.js';
 import type { ValuesOf } from './options.js';
-import { checkOptions, kebabCase, suggestion } from './parse-options.js';
+import { checkOptions, kebabCase, suggestion, usable } from './parse-options.js';
 
 export type GalleryOptions = ValuesOf<typeof GALLERY_OPTIONS> & Pick<DiffusionOptions, 'coefficient' | 'source'>;
 
@@ -112,7 +112,7 @@ export function gallery(name: GalleryName, options: GalleryOptions = {}): Proble
       `"${name}" is not in the gallery; ${suggestion(name, GALLERY_NAMES, `choose from ${GALLERY_NAMES.join(', ')}`)}`,
     );
   }
-  const { coefficient, source, ...plain } = options;
+  const { coefficient, source, ...plain } = usable(options);
   const given = { ...checkOptions(GALLERY_OPTIONS, plain), coefficient, source };
   const taken: string[] = [...GALLERY[name].takes, 'size', 'decades', 'seed', 'backend', 'threads'];
   const stray = Object.entries<unknown>(given).find(([key, value]) => value !== undefined && !taken.includes(key));

@@ -20,7 +20,7 @@ import { Job } from './job.js';
 import * as type from './option-types.js';
 import type { ValuesOf } from './options.js';
 import { COMMAND_OPTIONS } from './options.js';
-import { checkOptions } from './parse-options.js';
+import { checkOptions, usable } from './parse-options.js';
 
 const { seed, backend, threads } = COMMAND_OPTIONS.generate;
 const OPTIONS = {
@@ -91,7 +91,8 @@ export class GaussianSampler {
   private cycles = 0;
 
   /** A is symmetric and positive definite, and must not change while the sampler is in use. */
-  constructor(a: Matrix, { onWarning, ...given }: GaussianOptions = {}) {
+  constructor(a: Matrix, settings: GaussianOptions = {}) {
+    const { onWarning, ...given } = usable(settings);
     const [matrix, options] = [realSquare(a), checkOptions(OPTIONS, given)];
     const [grid, { cycleIndex = 1, maxLevels = Infinity }] = [gridOf(options, matrix.rows), options];
     const { backend } = new Job(options, { ...(onWarning && { onWarning }) });

@@ -15,7 +15,7 @@ import { formatExtents } from '../lattice/geometry.js';
 import { requireRoom } from '../lattice/limits.js';
 import { ranks } from '../lattice/ranks.js';
 import type { Chain } from './chain.js';
-import { chainOf, idleOptions, savedAt, seedOf, termsOfChain } from './chain.js';
+import { chainOf, idleOptions, savedAt, seedOf, termsOfChain, withInnerSteps } from './chain.js';
 import type { ChainSummary } from './chain-summary.js';
 import { HmcWatch, summarise } from './chain-summary.js';
 import { requireSamePhysics } from './chain-record.js';
@@ -31,10 +31,10 @@ import { Job, Stopped } from './job.js';
 import { STARTS } from './option-types.js';
 import type { OptionsOf } from './options.js';
 import { COMMAND_OPTIONS } from './options.js';
-import { checkOptions, kebabCase, layered } from './parse-options.js';
+import { checkOptions, kebabCase } from './parse-options.js';
 import { exists, remove } from './root-files.js';
 import type { RunFile } from './run-file.js';
-import { massesCancel } from './sea.js';
+import { flagsOver, massesCancel } from './sea.js';
 import type { Updater } from './updater.js';
 import { updaterOf } from './updater.js';
 
@@ -118,7 +118,7 @@ export class Generator implements Plan {
     // Without a coupling, what is meant is the ensemble that is there.
     const isNewReplica = !stored && given.replica !== undefined;
     const model = isNewReplica && given.out !== undefined ? new Ensemble(given.out).recordedChains().at(0) : stored;
-    const options = given.beta === undefined ? layered(COMMAND_OPTIONS.generate, model?.options ?? {}, given) : given;
+    const options = given.beta === undefined ? flagsOver(model?.options ?? {}, given, job.warn) : given;
     const { start, file } = await startOf(options, stored, job);
     const chain = chainOf({ lattice: file?.u.layout.lattice.extents ?? stored?.options.lattice, ...options, start });
     if (chain.update === 'metropolis') requireOneRank(chain);
@@ -130,7 +130,8 @@ export class Generator implements Plan {
     const ensemble = new Ensemble(out).replica(chain.replica);
     for (const other of new Ensemble(out).recordedChains().filter(({ folder }) => folder !== ensemble.folder))
       requireSamePhysics([ensemble.folder, chain], [other.folder, other.chain], 'give it another --out');
-    return new Generator(job, chain, ensemble, count, file?.plaquette, file?.u);
+    const resumed = withInnerSteps(chain, options, ensemble.storedRun()?.chain);
+    return new Generator(job, resumed, ensemble, count, file?.plaquette, file?.u);
   }
 
   /** Holds the folder's lock while it generates, and then while `next` runs. */

@@ -7,9 +7,10 @@ import { crc32 } from 'node:zlib';
 import { tabulate } from '../collections.js';
 import { damaged, withDescriptor, withInputFile, writeFailure, writeTextAtomically } from '../io/files.js';
 import type { Provenance } from '../io/format.js';
-import { hex, provenanceText } from '../io/format.js';
+import { hex, provenanceText, requireKnownVersion } from '../io/format.js';
 import { onRoot } from '../lattice/on-root.js';
 import { decimalValue } from '../sparse/formats/decimal.js';
+import { FORMAT_VERSION } from '../version.js';
 
 export interface HistoryRow {
   readonly update: number;
@@ -96,6 +97,8 @@ export class History {
     const bytes = (this.bytes = onRoot(() =>
       existsSync(path) ? withInputFile(path, (file) => file.read(0, file.size)) : Buffer.alloc(0),
     ));
+    const version = /"formatVersion"+:(\d+)/.exec(bytes.toString('latin1', 0, 64));
+    if (version) requireKnownVersion(path, Number(version[1]));
     let header: string | undefined;
     for (let from = 0, end = bytes.indexOf(LINE_FEED); end >= 0; end = bytes.indexOf(LINE_FEED, (from = end + 1))) {
       header ??= HEADER.exec(bytes.toString('latin1', from, end))?.input;
@@ -190,7 +193,8 @@ export class HistoryWriter {
   add(row: HistoryRow): void {
     if (!this.furtherColumns) {
       const header = headerOf((this.furtherColumns = Object.keys(row.details)));
-      writeTextAtomically(this.earlier.path, `# ${provenanceText(this.latest)}\n${header}`);
+      const comment = provenanceText({ formatVersion: FORMAT_VERSION, ...this.latest });
+      writeTextAtomically(this.earlier.path, `# ${comment}\n${header}`);
       this.checksum = crc32(header);
     }
     const line = lineOf(row, this.furtherColumns);

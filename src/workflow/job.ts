@@ -11,6 +11,7 @@ import { ranks } from '../lattice/ranks.js';
 import type { ReportProgress } from '../progress.js';
 import { VERSION } from '../version.js';
 import type { InputOptions, MachineOptions } from './options.js';
+import { usable } from './parse-options.js';
 
 export interface Progress {
   readonly task: string;
@@ -72,6 +73,7 @@ export class Job {
     private readonly options: MachineOptions & InputOptions & { maxTime?: number },
     private readonly controls: Controls,
   ) {
+    usable(controls, 'controls');
     chooseGrid(options.ranks);
   }
 

@@ -15,7 +15,7 @@ import { LEAST_SQUARES_OPTIONS } from './lsq-options.js';
 import { integer } from './option-types.js';
 import type { ProcessOptions } from './options.js';
 import { COMMAND_OPTIONS } from './options.js';
-import { checkOptions } from './parse-options.js';
+import { checkOptions, usable } from './parse-options.js';
 
 export interface LeastSquaresOptions extends SolveOptions, ProcessOptions {
   /** Gets the warning that there is no C compiler. By default it goes to `process.emitWarning`, once. */
@@ -37,9 +37,8 @@ function warnOnce(message: string): void {
 }
 
 function* solving<B>(data: Data, options: LeastSquaresOptions, meter: Meter): Generator<void, ResultFor<B>> {
-  const { start, weights, metric, reference, callback, signal, onWarning = warnOnce, ...plain } = options;
+  const { start, weights, metric, reference, callback, signal, onWarning = warnOnce, ...plain } = usable(options);
   const checked = { ...checkOptions(PLAIN_OPTIONS, plain), start, weights, metric, reference, callback, signal };
-  if (!['function', 'undefined'].includes(typeof callback)) throw new InputError('callback must be a function');
   const results = yield* solveAll(() => selectBackend(checked, onWarning), data, checked, meter);
   return (isSeveral(data.b) ? results : results[0]) as ResultFor<B>;
 }
@@ -74,7 +73,7 @@ export function solveAbsoluteValueEquation<B extends VectorInput | MatrixInput>(
   b: B,
   options: LeastSquaresOptions = {},
 ): ResultFor<B> {
-  if (typeof absolute !== 'object') throw new InputError('B must be a matrix; without one, use solveLeastSquares');
+  if (typeof absolute !== 'object' || (absolute as unknown) === null) throw new InputError('B must be a matrix; without one, use solveLeastSquares');
   return toEnd<B>({ a, absolute, b }, options);
 }
 

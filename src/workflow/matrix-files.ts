@@ -5,12 +5,15 @@ import { assign, denseTranspose, isComplex, rowOf, zeroMatrix } from '../dense/a
 import { tabulate } from '../collections.js';
 import { InputError } from '../errors.js';
 import { removeUnfinished, withDescriptor, withInputFile, writeAtomically } from '../io/files.js';
+import { matrixOrColumnFrom } from '../least-squares/inputs.js';
+import type { MatrixInput, VectorInput } from '../least-squares/types.js';
 import { formatMatrix, parseFile } from '../sparse/formats/any-format.js';
 import type { TableOptions } from '../sparse/formats/table.js';
 import type { Matrix } from '../sparse/matrix.js';
 import { toDense } from '../sparse/matrix.js';
 import { requireMemory } from '../sparse/memory.js';
 import { requireFreeName } from './free-name.js';
+import { usable } from './parse-options.js';
 
 export { requireFreeName };
 
@@ -22,7 +25,7 @@ function parsed(path: string, options: TableOptions): Matrix {
 
 /** Reads Matrix Market, .npy, CSV or plain columns, compressed with gzip or not. Coordinate files give a sparse matrix. */
 export function readMatrix(path: string, options: ReadMatrixOptions = {}): Matrix {
-  const { onWarning = process.emitWarning.bind(process) } = options;
+  const { onWarning = process.emitWarning.bind(process) } = usable(options);
   return parsed(path, { ...options, onWarning });
 }
 
@@ -48,12 +51,16 @@ export function sideBySide(vectors: readonly Vector[]): DenseMatrix {
   return denseTranspose(rows);
 }
 
-/** The name picks the format: .npy, .csv, .tsv, .txt or .dat, and else Matrix Market. A further .gz compresses. */
+/**
+ * The name picks the format: .npy, .csv, .tsv, .txt or .dat, and else Matrix Market. A further .gz compresses. A vector
+ * is written as one column.
+ */
 export function writeMatrix(
   path: string,
-  a: Matrix,
-  { force = false }: { readonly force?: boolean | undefined } = {},
+  matrix: MatrixInput | VectorInput,
+  options: { readonly force?: boolean | undefined } = {},
 ): void {
+  const [a, { force = false }] = [matrixOrColumnFrom(matrix, 'the matrix'), usable(options)];
   requireFreeName(path, force);
   removeUnfinished(path);
   writeAtomically(path, (temporary) =>

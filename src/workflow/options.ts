@@ -173,6 +173,9 @@ const RATIONAL = {
   ),
 };
 
+/** Those of a term that change how its weight is computed, and not what it stands for. */
+export const TERM_SOLVER_OPTIONS = { ...SOLVE, forceTol: PSEUDOFERMION.forceTol, ...RATIONAL };
+
 const SCALE = { scale: option(type.integer(1, 20), 'the time scale, from 1, the outermost') };
 
 /** What each kind of entry in a run file's `terms` list may set. */

@@ -62,18 +62,18 @@ export function suggestion(typed: string, names: readonly string[], fallback: st
   return distance(nearest) <= Math.min(2, word.length / 2) ? `did you mean ${nearest}?` : fallback;
 }
 
+function shown(value: unknown): string {
+  return (typeof value === 'string' ? JSON.stringify(value) : inspect(value, { breakLength: Infinity })).slice(0, 80);
+}
+
 function parseValue({ schema, expects }: Option<unknown>, { value, label }: Entry): unknown {
   const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data;
   if (value === '') throw new InputError(`${label} has no value; it must be ${expects}`);
-  const shown = (typeof value === 'string' ? JSON.stringify(value) : inspect(value, { breakLength: Infinity })).slice(
-    0,
-    80,
-  );
   const [issue] = parsed.error.issues;
-  if (issue.code === 'custom') throw new InputError(`${label} ${shown} ${issue.message}`);
-  const hint = /^"[-+−]?[\d.]*,\d/.test(shown) ? '; write a decimal point, and no thousands separator' : '';
-  throw new InputError(`${label} must be ${expects}, not ${shown}${hint}`);
+  if (issue.code === 'custom') throw new InputError(`${label} ${shown(value)} ${issue.message}`);
+  const hint = /^"[-+−]?[\d.]*,\d/.test(shown(value)) ? '; write a decimal point, and no thousands separator' : '';
+  throw new InputError(`${label} must be ${expects}, not ${shown(value)}${hint}`);
 }
 
 /** `otherKeys` are handled by the caller, and serve only as suggestions. */
@@ -107,9 +107,24 @@ export function parseOptions<Table extends OptionTable>(
   return values as ValuesOf<Table>;
 }
 
+const CALLBACKS = ['callback', 'onProgress', 'onWarning'];
+
+/** Refuses what could not even be taken apart, before any option is looked at. */
+export function usable<T extends object>(options: T, name = 'options'): T {
+  const given: unknown = options;
+  if (typeof given !== 'object' || given === null || Array.isArray(given))
+    throw new InputError(`the ${name} must be an object, not ${shown(given)}; write { key: value }, or leave them out`);
+  for (const [key, value] of Object.entries(given)) {
+    if (value === null) throw new InputError(`${key} is null; give it a value, or leave it out`);
+    if (CALLBACKS.includes(key) && !['function', 'undefined'].includes(typeof value))
+      throw new InputError(`${key} must be a function, not ${shown(value)}`);
+  }
+  return options;
+}
+
 /** For options passed by a program, which may not have been type-checked. */
 export function checkOptions<Table extends OptionTable>(table: Table, options: ValuesOf<Table> = {}): ValuesOf<Table> {
-  const given = Object.entries<unknown>(options).filter(([, value]) => value !== undefined);
+  const given = Object.entries<unknown>(usable(options)).filter(([, value]) => value !== undefined);
   return parseOptions(
     table,
     given.map(([key, value]) => ({ key, value, label: key })),

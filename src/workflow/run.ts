@@ -18,6 +18,7 @@ import { COMMAND_OPTIONS, MEASUREMENT_OPTIONS } from './options.js';
 import { checkOptions, layered } from './parse-options.js';
 import { requireReportPath } from './report.js';
 import { readRunFile } from './run-file.js';
+import { flagsOver } from './sea.js';
 
 export interface RunResult extends GenerateResult {
   /** In the order of the run file. Empty unless the run is complete. */
@@ -34,15 +35,14 @@ export async function run(
   controls: Controls = {},
 ): Promise<RunResult> {
   const [checked, file] = [checkOptions(COMMAND_OPTIONS.run, overrides), readRunFile(runFile)];
-  const options = layered(COMMAND_OPTIONS.generate, file.options, checked);
   const all = file.measure.map(
     (entry) => new Series(entry.observable, layered(MEASUREMENT_OPTIONS, file.options, entry.options, checked)),
   );
   const settings = new Settings(
     layered({ ...ANALYSIS_OPTIONS, seed: COMMAND_OPTIONS.run.seed }, file.options, checked),
   );
-  const job = new Job(options, controls);
-  const generator = await Generator.plan(options, job);
+  const job = new Job(layered(COMMAND_OPTIONS.generate, file.options, checked), controls);
+  const generator = await Generator.plan(flagsOver(file.options, checked, job.warn), job);
   for (const series of all) series.resolve(generator.chain.lattice);
   settings.requireSuitable(generator.chain.lattice, savedAt(generator.chain, generator.count));
   const { report: writeReport, reportIn } = await import('./analysis/analyze.js');

@@ -3,7 +3,7 @@ import { tabulate } from '../collections.js';
 import type { Fermion } from '../dirac/wilson.js';
 import { InputError } from '../errors.js';
 import type { OptionsOf, TermEntry, TermKind, TermOptions, ValuesOf } from './options.js';
-import { MULTIGRID_OPTIONS, TERM_OPTIONS } from './options.js';
+import { COMMAND_OPTIONS, MULTIGRID_OPTIONS, TERM_OPTIONS, TERM_SOLVER_OPTIONS } from './options.js';
 import { checkOptions, layered, suggestion } from './parse-options.js';
 
 type Given = OptionsOf<'generate'>;
@@ -50,6 +50,25 @@ function kindsAndOptions(entries: readonly TermEntry[]): [TermKind, TermOptions]
       return [kind, checkOptions(TERM_OPTIONS[kind], own as object)];
     }),
   );
+}
+
+/** What tells one quark from another. A flag cannot know which of the terms it is meant for. */
+const QUARK_KEYS = ['mass', 'kappa', 'csw', 'mu', 'preconditioning'] as const;
+
+/** The options of `generate`, with flags laid over a run file. The solver's flags win over those of its terms too. */
+export function flagsOver(file: Given, flags: Given, warn: (message: string) => void): Given {
+  const options = layered(COMMAND_OPTIONS.generate, file, flags);
+  if (!file.terms || flags.terms) return options;
+  const terms = kindsAndOptions(file.terms).map(([kind, own], k): TermEntry => {
+    const beneathOwn = layered(TERM_OPTIONS[kind], flags, own) as TermOptions;
+    for (const key of QUARK_KEYS) {
+      if (key in TERM_OPTIONS[kind] && key in flags && flags[key] !== beneathOwn[key])
+        warn(`--${key} does not apply to term ${k + 1} (${kind}), which sets its own; edit the term to change that`);
+    }
+    const winning = Object.entries(flags).filter(([key]) => key in own && key in TERM_SOLVER_OPTIONS);
+    return { [kind]: { ...own, ...Object.fromEntries(winning) } };
+  });
+  return { ...options, terms };
 }
 
 function isDynamical({ flavours, terms }: Given): boolean {

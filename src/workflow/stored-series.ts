@@ -1,11 +1,14 @@
 /** Reads back all that has been measured on an ensemble. */
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { InputError } from '../errors.js';
 import { loadHdf5, readingHdf5 } from '../io/hdf5-library.js';
 import { Ensemble } from './ensemble.js';
+import type { Controls } from './job.js';
 import type { StoredMeasurement } from './measurement-store.js';
 import { MeasurementStore, readMeasurement } from './measurement-store.js';
 import type { Observables } from './measurements.js';
+import { usable } from './parse-options.js';
 
 type Stored = Omit<Observables, 'propagator'> & {
   /** A user's own. */
@@ -36,15 +39,19 @@ async function statedChecksum(path: string): Promise<unknown> {
 }
 
 /** Sorted by key. A measurement of links that have since been replaced is left out, with a warning. */
-export async function storedSeries(folder: string, warn?: (message: string) => void): Promise<StoredSeries[]> {
+export async function storedSeries(folder: string, controls: Pick<Controls, 'onWarning'> = {}): Promise<StoredSeries[]> {
+  const { onWarning = process.emitWarning.bind(process) } = usable(controls, 'controls');
+  const ensemble = new Ensemble(folder);
+  const [first] = ensemble.chains();
+  if (first !== ensemble) throw new InputError(`${folder} holds replicas; give one of them, such as ${first.folder}`);
   const checksums = new Map<string, unknown>();
   const byKey = new Map<string, StoredMeasurement[]>();
-  for (const file of new MeasurementStore(new Ensemble(folder)).files()) {
+  for (const file of new MeasurementStore(ensemble).files()) {
     const stored = await readMeasurement(file);
     const { key, parent, linksCrc32 } = stored;
     if (!checksums.has(parent)) checksums.set(parent, await statedChecksum(join(folder, parent)));
     if ((checksums.get(parent) ?? linksCrc32) !== linksCrc32) {
-      warn?.(`${file} was measured on other links, and is left out; measure again to replace it`);
+      onWarning(`${file} was measured on other links, and is left out; measure again to replace it`);
       continue;
     }
     if (!byKey.has(key)) byKey.set(key, []);

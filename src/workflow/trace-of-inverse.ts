@@ -16,7 +16,7 @@ import { Job } from './job.js';
 import { flag, option } from './option-types.js';
 import type { ValuesOf } from './options.js';
 import { COMMAND_OPTIONS } from './options.js';
-import { checkOptions } from './parse-options.js';
+import { checkOptions, usable } from './parse-options.js';
 import type { TraceSummary } from './trace-goal.js';
 import { describeTrace, sampleToGoal, skippedDepths, traceSummary } from './trace-goal.js';
 
@@ -46,10 +46,11 @@ export type TraceOptions = ValuesOf<typeof OPTIONS> & {
  */
 export async function traceOfInverse(
   hierarchy: InverseHierarchy,
-  { weight, ...options }: TraceOptions = {},
+  options: TraceOptions = {},
   controls: Controls = {},
 ): Promise<TraceSummary> {
-  const own = checkOptions(OPTIONS, options);
+  const { weight, ...plain } = usable(options);
+  const own = checkOptions(OPTIONS, plain);
   if (!Array.isArray(hierarchy) || hierarchy.length < 1)
     throw new InputError('there is no level; give a list such as [{ dimension, solve }]');
   const [job, random, { vectors: count = 0, eigenTol: tolerance }] = [

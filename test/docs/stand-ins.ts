@@ -3,7 +3,6 @@ import { cpSync, existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gallery, writeMatrix } from '../../src/amg.js';
 import { generate, measure } from '../../src/index.js';
-import { sideBySide } from '../../src/workflow/matrix-files.js';
 import { ONE_THREAD } from '../support/cli.js';
 
 const SU3 = { ...ONE_THREAD, lattice: [4, 4, 4, 8], beta: 6, thermalize: 280, count: 2 };
@@ -16,7 +15,7 @@ async function lastOf(chain, path) {
 
 const problem = () => gallery('poisson-fd', { size: 8 });
 const matrix = (path) => writeMatrix(path, problem().matrix);
-const rhs = (path) => writeMatrix(path, sideBySide([problem().rhs]));
+const rhs = (path) => writeMatrix(path, problem().rhs);
 
 const STAND_INS = {
   'ensembles/mine': (out) => generate({ ...SU3, out }),

@@ -7,7 +7,7 @@ import { chainOf, termsOfChain } from '../../src/workflow/chain.js';
 import { HmcWatch, summarise } from '../../src/workflow/chain-summary.js';
 import { History } from '../../src/workflow/history.js';
 import { readRunFile } from '../../src/workflow/run-file.js';
-import { massesCancel } from '../../src/workflow/sea.js';
+import { flagsOver, massesCancel } from '../../src/workflow/sea.js';
 import { collectWarnings, contentsOf, jsonOf, ONE_THREAD, refusal, ROOT, scratch } from '../support/cli.js';
 import { range } from '../support/plain-algebra.js';
 import { ifThorough, isThorough } from '../support/thorough.js';
@@ -143,6 +143,25 @@ it('a failed solve keeps the last links, and the change that mends it is recorde
     refusal(/mass -0.1 .*, not 0.5 \(kappa 0.2\)/),
   );
   await expect(generate({ ...tight, flavours: 4, out })).rejects.toMatchObject(refusal(/flavours 2, not 4/));
+});
+
+it('new outer steps leave those of the inner time scales as they are', async () => {
+  const options = { ...SEA, thermalize: 0, every: 1, out: file('inner steps') };
+  await generate({ ...options, steps: [4, 2], count: 1 });
+  const stepsWith = async (steps, count) => (await generate({ ...options, steps, count }, quietly)).parameters.steps;
+  expect(await stepsWith(6, 2)).toEqual([6, 2]);
+  expect(await stepsWith([6, 1], 3)).toEqual([6, 1]);
+});
+
+it("a solver's flag wins over a term's own, and a quark's flag says that it does not", () => {
+  const { warnings, onWarning } = collectWarnings();
+  const terms = ['two-flavours', { 'one-flavour': { mass: 0.3, forceTol: 1e-6 } }, 'gauge'];
+  const chain = chainOf(flagsOver({ ...SMALL, mass: 0.1, terms }, { kappa: 0.2, forceTol: 1e-9 }, onWarning));
+  expect(termsOfChain(chain).slice(0, 2)).toMatchObject([
+    { mass: 0.5, forceTol: 1e-9 },
+    { mass: 0.3, forceTol: 1e-9 },
+  ]);
+  expect(warnings).toEqual([expect.stringMatching(/^--kappa does not apply to term 2 \(one-flavour\)/)]);
 });
 
 it('a run file may spell out the list that the flags build, and resumes from its record', async () => {

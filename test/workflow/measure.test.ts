@@ -62,7 +62,7 @@ describe('measuring a folder', () => {
     await generate({ ...CHAIN, seed: 2, out: file('other seed') });
     cpSync(join(out, 'measurements'), file('other seed/measurements'), { recursive: true });
     const { warnings, onWarning } = collectWarnings();
-    expect(await storedSeries(file('other seed'), onWarning)).toEqual([]);
+    expect(await storedSeries(file('other seed'), { onWarning })).toEqual([]);
     expect(warnings).toEqual(Array(2).fill(expect.stringMatching(/measured on other links/)));
     expect((await counting(() => measure('pion', file('other seed'), QUARK))).solved).toBe(2);
   });

@@ -20,7 +20,7 @@ export class Settings {
     const { errorMethod = 'gamma', binSize, resamples, fitRange, fitStates } = options;
     if (binSize !== undefined && errorMethod === 'gamma')
       throw new InputError('the Γ-method has no bins; add --error-method jackknife or bootstrap, or leave out --bin-size');
-    if (resamples !== undefined && errors !== 'bootstrap')
+    if (resamples !== undefined && errorMethod !== 'bootstrap')
       throw new InputError('--resamples is for the bootstrap; add --error-method bootstrap, or leave it out');
     this.ranges = rangesIn(fitRange ?? '') ?? [];
     const short = this.ranges.find(({ first, last = Infinity, channel }) => last - first < 3 && channel !== 'pcac');
