@@ -4,9 +4,19 @@
  */
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, relative, resolve } from 'node:path';
+import { delimiter, dirname, join, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
 const ROOT = join(import.meta.dirname, '..');
@@ -15,7 +25,7 @@ const QUIETLY = ['--no-audit', '--no-fund', '--prefer-offline'];
 /** Short, and without multigrid, whose kernels take longest to compile. */
 const SHORT_RUN = '--count 10 --solver cg --method hutchinson --accuracy 0.05 --threads 1'.split(' ');
 /** It gets no types but those that the package brings. */
-const STRICT = '--strict --skipLibCheck false --module nodenext --target es2022'.split(' ');
+const STRICT = '--strict --skipLibCheck false --module nodenext --target es2022 --declaration'.split(' ');
 
 const scratch = mkdtempSync(join(tmpdir(), 'quarkgrid-package-'));
 process.once('exit', () => rmSync(scratch, { recursive: true, force: true }));
@@ -79,10 +89,17 @@ function checkProgram(program: string, project: string): void {
   assert.match(readFileSync(resolve(project, report), 'utf8'), /<svg/);
 }
 
-function checkLibrary(project: string): void {
-  cpSync(join(import.meta.dirname, 'package-user.ts'), join(project, 'user.ts'));
-  run(project, process.execPath, join(ROOT, 'node_modules/typescript/bin/tsc'), ...STRICT, 'user.ts');
-  run(project, process.execPath, 'user.js');
+/** The programs that were written against each release. Each runs in its own folder, with `quarkgrid` on the PATH. */
+function checkCompatibility(program: string, project: string): void {
+  cpSync(join(ROOT, 'test/compatibility'), project, { recursive: true });
+  const releases = readdirSync(project).filter((name) => /^\d+\.\d+$/.test(name));
+  const sources = releases.flatMap((release) =>
+    readdirSync(join(project, release)).flatMap((name) => (name.endsWith('.ts') ? join(project, release, name) : [])),
+  );
+  assert.ok(sources.length > 0, 'test/compatibility holds no programs');
+  run(project, process.execPath, join(ROOT, 'node_modules/typescript/bin/tsc'), ...STRICT, ...sources);
+  environment.PATH = [dirname(program), process.env.PATH].join(delimiter);
+  for (const source of sources) run(dirname(source), process.execPath, source.replace(/ts$/, 'js'));
 }
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : ['tarball', 'git'];
@@ -96,9 +113,10 @@ for (const name of chosen) {
   const project = join(place, 'my project');
   mkdirSync(project);
   writeFileSync(join(project, 'package.json'), '{ "private": true, "type": "module" }\n');
-  checkProgram(WAYS[name](freshClone(place), project), project);
-  checkLibrary(project);
+  const program = WAYS[name](freshClone(place), project);
+  checkProgram(program, project);
+  checkCompatibility(program, project);
   console.log(
-    `passed  ${name}: the program and the three libraries [${((performance.now() - start) / 1000).toFixed(0)} s]`,
+    `passed  ${name}: the main job and the compatibility programs [${((performance.now() - start) / 1000).toFixed(0)} s]`,
   );
 }

@@ -63,7 +63,11 @@ function typeSections(): string[] {
   const exported = entries.flatMap(([, file]) => exportsOf(file));
   for (const [symbol, name] of exported) printer.nameOf(symbol, name);
   const declared = (title: string, symbols: [ts.Symbol, string][]): string =>
-    section(title, symbols.map(([symbol, name]) => printer.declaration(symbol, name)), '\n\n');
+    section(
+      title,
+      symbols.map(([symbol, name]) => printer.declaration(symbol, name)),
+      '\n\n',
+    );
   const libraries = entries.map(([entry, file]) => declared(`Exports of ${entry}`, exportsOf(file)));
   const json = exportsOf(commands).filter(([, name]) => ['Communication', 'JsonOutput'].includes(name));
   const outputs = declared('What each command prints with --json, and `communication` under a launcher', json);
@@ -76,6 +80,7 @@ function typeSections(): string[] {
 }
 
 export function apiReport(): string {
-  const heading = '# The public API of quarkgrid\n\nWritten by `npm run api`. docs/development.md says what may change.\n';
+  const heading =
+    '# The public API of quarkgrid\n\nWritten by `npm run api`. docs/development.md says what may change.\n';
   return [heading, ...optionSections(), ...typeSections()].join('\n');
 }

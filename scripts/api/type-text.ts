@@ -20,7 +20,10 @@ export class TypePrinter {
   private readonly open = new Set<ts.Type>();
 
   /** Types from outside `folder` are only named. */
-  constructor(program: ts.Program, private readonly folder: string) {
+  constructor(
+    program: ts.Program,
+    private readonly folder: string,
+  ) {
     this.checker = program.getTypeChecker();
   }
 
@@ -46,8 +49,13 @@ export class TypePrinter {
         .join('\n');
     if (symbol.flags & SymbolFlags.Variable) return `const ${name}: ${this.text(value)}`;
     if (symbol.flags & SymbolFlags.Class) {
-      const bases = (declared.getBaseTypes() ?? []).filter((base) => !this.isOurs(base.symbol)).map((base) => ` extends ${this.text(base)}`);
-      const constructors = value.getConstructSignatures().map((each) => `new ${this.signature(each, ':')}`);
+      const bases = (declared.getBaseTypes() ?? [])
+        .filter((base) => !this.isOurs(base.symbol))
+        .map((base) => ` extends ${this.text(base)}`);
+      const constructors = value
+        .getConstructSignatures()
+        .filter((each) => each.declaration)
+        .map((each) => `new ${this.signature(each, ':')}`);
       const statics = this.members(value).map((member) => `static ${member}`);
       return `class ${name}${bases.join('')} ${block([...constructors, ...statics, ...this.members(declared)])}`;
     }

@@ -33,6 +33,7 @@ interface Stage {
   readonly exact: boolean;
 }
 
+/** @internal */
 export function newVector({ backend, matrix }: Level): Vector {
   return allocateVector(backend, matrix.rows, isComplex(matrix));
 }
@@ -183,7 +184,7 @@ export class Hierarchy {
   private readonly top: Stage;
   private readonly last: Stage;
   private readonly iteration: Improvement | undefined;
-  /** Whether `precondition` is Hermitian, given a Hermitian matrix and R = Pᴴ. */
+  /** Whether `precondition` is Hermitian, given a Hermitian matrix and R = Pᴴ. @internal */
   readonly mirrored: boolean;
 
   /** @internal */

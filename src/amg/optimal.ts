@@ -23,7 +23,7 @@ import { rowOrder } from './smoothers.js';
 
 const EIGEN_LIMIT = 1250;
 
-/** M̃ = Mᴴ D⁻¹ M for Gauss-Seidel in this order, where M is the part of A that a sweep has already renewed. */
+/** M̃ = Mᴴ D⁻¹ M for Gauss-Seidel in this order, where M is the part of A that a sweep has already renewed. @internal */
 export function symmetrisedSmoother({ backend, matrix }: Level, order = upTo(matrix.rows)): SparseMatrix {
   const turn = new Int32Array(matrix.rows);
   order.forEach((i, k) => (turn[i] = k));

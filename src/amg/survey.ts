@@ -145,6 +145,7 @@ export interface Survey {
   readonly annihilatesConstants: boolean;
 }
 
+/** @internal */
 export function surveyOf({ backend, matrix: a, diagonal, scales }: Level): Survey {
   const [n, complex] = [a.rows, isComplex(a)];
   const [roots, z, skew] = [false, false, complex].map((kind) => allocateVector(backend, n, kind));
@@ -203,6 +204,7 @@ const LARGEST_BLOCK = 64;
 /**
  * The size of the smallest diagonal blocks outside which no two unknowns depend on each other, or else 1. For an upwind
  * discontinuous Galerkin matrix, those are the elements.
+ * @internal
  */
 export function upwindBlockSize({ backend, matrix: a }: Level): number {
   const transposed = reversed(backend, a);

@@ -36,11 +36,7 @@ function print(result: AmgOutput): string {
   return levels ? `${table}\n\n${describeHierarchy(result as HierarchySummary)}` : table;
 }
 
-export async function execute(
-  paths: string[],
-  options: object,
-  controls: Controls,
-): Promise<Output<AmgOutput>> {
+export async function execute(paths: string[], options: object, controls: Controls): Promise<Output<AmgOutput>> {
   const result = await amg(paths, options, controls);
   return { result, text: print(result) };
 }

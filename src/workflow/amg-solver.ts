@@ -92,7 +92,10 @@ export class AmgSolver extends MultigridSolver {
     this.rows = matrix.rows;
   }
 
-  override solve(b: VectorInput, options: StoppingOptions & { readonly start?: VectorInput | undefined } = {}): AmgResult {
+  override solve(
+    b: VectorInput,
+    options: StoppingOptions & { readonly start?: VectorInput | undefined } = {},
+  ): AmgResult {
     const { start, ...stopping } = usable(options);
     return super.solve(asVector(b, this.rows, 'the right-hand side'), {
       ...checkOptions(AMG_STOPPING, stopping),

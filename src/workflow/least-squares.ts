@@ -73,7 +73,8 @@ export function solveAbsoluteValueEquation<B extends VectorInput | MatrixInput>(
   b: B,
   options: LeastSquaresOptions = {},
 ): ResultFor<B> {
-  if (typeof absolute !== 'object' || (absolute as unknown) === null) throw new InputError('B must be a matrix; without one, use solveLeastSquares');
+  if (typeof absolute !== 'object' || (absolute as unknown) === null)
+    throw new InputError('B must be a matrix; without one, use solveLeastSquares');
   return toEnd<B>({ a, absolute, b }, options);
 }
 

@@ -39,7 +39,10 @@ async function statedChecksum(path: string): Promise<unknown> {
 }
 
 /** Sorted by key. A measurement of links that have since been replaced is left out, with a warning. */
-export async function storedSeries(folder: string, controls: Pick<Controls, 'onWarning'> = {}): Promise<StoredSeries[]> {
+export async function storedSeries(
+  folder: string,
+  controls: Pick<Controls, 'onWarning'> = {},
+): Promise<StoredSeries[]> {
   const { onWarning = process.emitWarning.bind(process) } = usable(controls, 'controls');
   const ensemble = new Ensemble(folder);
   const [first] = ensemble.chains();

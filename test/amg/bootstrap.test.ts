@@ -224,7 +224,10 @@ it('adaptive reduction reproduces A_ff⁻¹ A_fc on its prototype, below an exac
     1e-8,
   );
   expect(hermitianEigenvalues(densify(matrix))[0]).toBeCloseTo(0.01, 10);
-  expect([solver.accelerator, residualOf(matrix, solver.solve(noise(64)).solution, noise(64)) < 1e-8]).toEqual(['cg', true]);
+  expect([solver.accelerator, residualOf(matrix, solver.solve(noise(64)).solution, noise(64)) < 1e-8]).toEqual([
+    'cg',
+    true,
+  ]);
 });
 
 it('compatible relaxation converges at the spectral radius of its dense iteration', () => {

@@ -115,6 +115,9 @@ describe('options', () => {
     [() => solve({ ...operator, applyAdjoint: (out) => out.re.fill(1) }, b), /is not the adjoint/],
     [() => solve({ ...toSparse(a), columns: 2 }, b), /indices of A are out of range/],
     [() => denseMatrix(2, 2, [1, 2, 3]), /3 entries, but there are 4 places/],
+    [() => solveLeastSquares(LINE.a, LINE.b, null), /the options must be an object, not null/],
+    [() => solve(LINE.a, LINE.b, { start: null }), /start is null/],
+    [() => solve(LINE.a, LINE.b, { onWarning: true }), /onWarning must be a function/],
   ])('refuses case %#', (call, message) => expect(call).toThrow(expect.objectContaining(refusal(message))));
 });
 

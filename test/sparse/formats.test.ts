@@ -135,6 +135,14 @@ describe('files', () => {
     expect(() => writeMatrix(path(`0.${extension}`), real)).toThrow(/exists/);
   });
 
+  test('a vector is written as a column, and anything else is refused', () => {
+    writeMatrix(path('vector.npy'), { re: [1, 2], im: [3, 4] });
+    writeMatrix(path('list.csv'), [1, 2]);
+    expect(readMatrix(path('vector.npy'))).toMatchObject({ rows: 2, columns: 1, im: Float64Array.of(3, 4) });
+    expect(readMatrix(path('list.csv'))).toMatchObject({ rows: 2, columns: 1, re: Float64Array.of(1, 2) });
+    for (const other of [null, 'x', {}]) expect(() => writeMatrix(path('no.mtx'), other)).toThrow(/must be a list/);
+  });
+
   test('a vector of the wrong length is refused', () => {
     expect(() => readVectors(path('short.txt', '1\n2\n'), 3, 'rows in A')).toThrow(
       /is 2 × 1, but there are 3 rows in A/,

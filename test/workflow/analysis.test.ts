@@ -57,7 +57,9 @@ describe('analyze', () => {
       [folder, path('second'), [folder, path('second')]].map((folders) => analyze(folders)),
     );
     expect(both.plaquette.mean).toBeCloseTo((3 * a.plaquette.mean + b.plaquette.mean) / 4, 12);
-    await expect(analyze([folder, path('same')])).rejects.toMatchObject(refusal(/same seed.*different --replica or --seed/));
+    await expect(analyze([folder, path('same')])).rejects.toMatchObject(
+      refusal(/same seed.*different --replica or --seed/),
+    );
     await expect(analyze([folder, path('other')])).rejects.toMatchObject(refusal(/no replica.*beta 3, not 2/));
   });
 

@@ -67,6 +67,12 @@ describe('measuring a folder', () => {
     expect((await counting(() => measure('pion', file('other seed'), QUARK))).solved).toBe(2);
   });
 
+  it('says so if it is asked for the series of a folder of replicas, or of none', async () => {
+    await generate({ ...CHAIN, count: 1, replica: 1, out: file('replicas') });
+    await expect(storedSeries(file('replicas'))).rejects.toThrow(/holds replicas; give one of them/);
+    await expect(storedSeries(file('nowhere'))).rejects.toThrow(/cannot read/);
+  });
+
   it("clears away what a killed job left, but not a running job's file", async () => {
     const out = copy('shared');
     await measure('pion', out, QUARK);

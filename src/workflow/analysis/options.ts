@@ -69,7 +69,10 @@ export const ANALYSIS_OPTIONS = {
     type.integer(0),
     'analysis: leave out the updates up to this one (default: --thermalize, or later if need be)',
   ),
-  errorMethod: option(type.choice('gamma', 'jackknife', 'bootstrap'), 'how errors are found (default gamma, the Γ-method)'),
+  errorMethod: option(
+    type.choice('gamma', 'jackknife', 'bootstrap'),
+    'how errors are found (default gamma, the Γ-method)',
+  ),
   binSize: option(type.integer(1), 'jackknife and bootstrap: configurations in a bin (default: from τ_int)'),
   resamples: option(type.integer(20, 1e5), 'bootstrap: the number of resamples (default 1000)'),
   fitRange: option(

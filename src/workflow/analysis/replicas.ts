@@ -78,7 +78,9 @@ async function load(folder: string, cut: number | undefined, warn: Warn): Promis
     throw new InputError(`${folder} is a file; give the folder of an ensemble, as \`quarkgrid run\` prints it`);
   const configurations = ensemble.savedUpdates().length;
   const [chain, history] = [ensemble.storedRun()?.chain, new History(ensemble.historyFile)];
-  const series = await storedSeries(folder, { onWarning: (message) => warn({ kind: 'input', subject: 'measurements', message }) });
+  const series = await storedSeries(folder, {
+    onWarning: (message) => warn({ kind: 'input', subject: 'measurements', message }),
+  });
   if (history.length === 0 && series.length === 0) {
     const cure = configurations > 0 ? 'run `quarkgrid measure` on it first' : 'give the folder of an ensemble';
     throw new InputError(`${folder} holds no history and no measurements; ${cure}`);

@@ -19,7 +19,9 @@ export class Settings {
   constructor(readonly options: AnalysisOptions) {
     const { errorMethod = 'gamma', binSize, resamples, fitRange, fitStates } = options;
     if (binSize !== undefined && errorMethod === 'gamma')
-      throw new InputError('the Γ-method has no bins; add --error-method jackknife or bootstrap, or leave out --bin-size');
+      throw new InputError(
+        'the Γ-method has no bins; add --error-method jackknife or bootstrap, or leave out --bin-size',
+      );
     if (resamples !== undefined && errorMethod !== 'bootstrap')
       throw new InputError('--resamples is for the bootstrap; add --error-method bootstrap, or leave it out');
     this.ranges = rangesIn(fitRange ?? '') ?? [];
