@@ -28,7 +28,7 @@ const importOrder = LAYERS.flatMap((row, level) =>
 );
 
 export default defineConfig(
-  { ignores: ['dist', 'ensembles'] },
+  { ignores: ['dist', 'ensembles', 'test/compatibility'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {

@@ -24,7 +24,7 @@ describe('the discretisations converge with second order', () => {
       return Math.max(
         ...setUp(matrix)
           .solve(rhs)
-          .x.re.map((value, i) => Math.abs(value - exact(i))),
+          .solution.re.map((value, i) => Math.abs(value - exact(i))),
       );
     });
     expect(fine).toBeLessThan(0.01);

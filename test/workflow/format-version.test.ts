@@ -60,7 +60,8 @@ describe.each(readdirSync(FIXTURES))('%s', (version) => {
     const [values, before] = [valuesIn(old), contentsOf(old)];
     expect(await storedSeries(old)).toMatchObject(values);
     for (const { observable, parameters } of values.filter(({ observable }) => observable !== 'custom')) {
-      const options = { ...layered(OBSERVABLES[observable].options, parameters), ...PLAIN };
+      const given = Object.fromEntries(Object.entries(parameters).filter(([, value]) => value.length !== 0));
+      const options = { ...layered(OBSERVABLES[observable].options, given), ...PLAIN };
       expect((await measure(observable, old, options, { onWarning() {} })).seconds, observable).toBe(0);
     }
     expect(contentsOf(old)).toEqual(before);
