@@ -173,6 +173,9 @@ const RATIONAL = {
   ),
 };
 
+/** Those of a term that change how its weight is computed, and not what it stands for. */
+export const TERM_SOLVER_OPTIONS = { ...SOLVE, forceTol: PSEUDOFERMION.forceTol, ...RATIONAL };
+
 const SCALE = { scale: option(type.integer(1, 20), 'the time scale, from 1, the outermost') };
 
 /** What each kind of entry in a run file's `terms` list may set. */
@@ -292,6 +295,7 @@ export type OptionTable = Record<string, Option<unknown>>;
 export type ValuesOf<Table> = { readonly [K in keyof Table]?: Table[K] extends Option<infer T> ? T : never };
 export type CommandName = keyof typeof COMMAND_OPTIONS;
 export type OptionsOf<Command extends CommandName> = ValuesOf<(typeof COMMAND_OPTIONS)[Command]>;
+export type ProcessOptions = ValuesOf<typeof PROCESS>;
 export type MachineOptions = ValuesOf<typeof MACHINE>;
 export type InputOptions = ValuesOf<typeof INPUT>;
 export type FermionOptions = ValuesOf<typeof FERMION_OPTIONS>;

@@ -62,9 +62,15 @@ describe('measuring a folder', () => {
     await generate({ ...CHAIN, seed: 2, out: file('other seed') });
     cpSync(join(out, 'measurements'), file('other seed/measurements'), { recursive: true });
     const { warnings, onWarning } = collectWarnings();
-    expect(await storedSeries(file('other seed'), onWarning)).toEqual([]);
+    expect(await storedSeries(file('other seed'), { onWarning })).toEqual([]);
     expect(warnings).toEqual(Array(2).fill(expect.stringMatching(/measured on other links/)));
     expect((await counting(() => measure('pion', file('other seed'), QUARK))).solved).toBe(2);
+  });
+
+  it('says so if it is asked for the series of a folder of replicas, or of none', async () => {
+    await generate({ ...CHAIN, count: 1, replica: 1, out: file('replicas') });
+    await expect(storedSeries(file('replicas'))).rejects.toThrow(/holds replicas; give one of them/);
+    await expect(storedSeries(file('nowhere'))).rejects.toThrow(/cannot read/);
   });
 
   it("clears away what a killed job left, but not a running job's file", async () => {
