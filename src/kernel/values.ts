@@ -159,10 +159,6 @@ export class Flag {
     return new Flag(compute('flag', '|', this.value, other.value));
   }
 
-  toInt(): Int {
-    return Int.of(1).mul(new Int(this.value));
-  }
-
   /** 1 or 0. */
   toReal(): Real {
     return new Real(compute('real', 'convert', this.value));

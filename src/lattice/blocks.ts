@@ -37,8 +37,6 @@ interface BlockTables {
   readonly starts: Int32Array;
   /** For each cell and direction, 1 if the step leaves the block, or keeps the parity as it wraps around an odd extent. */
   readonly exits: Int32Array;
-  /** The cells of each block cell in turn, in the natural order of their sites. */
-  readonly natural: Int32Array;
 }
 
 const blockTables = memoize((layout: Layout): BlockTables => {
@@ -59,10 +57,7 @@ const blockTables = memoize((layout: Layout): BlockTables => {
     const other = neighbourOf(box, site, direction);
     return Number(tiling.blockOf(other) !== tiling.blockOf(site) || box.parity(other) === box.parity(site));
   });
-  const cells = leadingBlocks.flatMap((block) =>
-    [...tiling.sitesOf(block)].map((site) => Math.floor(layout.slotOfSite[site] / lanes)),
-  );
-  return { starts: Int32Array.from(starts), exits, natural: Int32Array.from(cells) };
+  return { starts: Int32Array.from(starts), exits };
 });
 
 /** A block cell as a formula sees it. Its sites are numbered from 0, even ones first, for use with local arrays. */
@@ -97,11 +92,6 @@ export class Block {
 
   forSites(body: (x: Site, number: Int) => void): void {
     loop(0, 2, (parity) => this.forSitesOfParity(parity, body));
-  }
-
-  /** Site number n of a block of this volume, in natural order. */
-  naturalSite(n: Int, volume: Int): Site {
-    return this.siteOf(this.tables.natural.plus(this.index.mul(volume).add(n)).int());
   }
 
   isExit(x: Site, direction: IntLike): Flag {
@@ -143,7 +133,7 @@ export function blockKernel<S extends Signature>(
   const tables = blockTables(layout);
   const colours = layout.leadingBlocks.map((block) => layout.tiling.colour(block));
   const whole = {
-    tables: bundle({ starts: ints, exits: ints, natural: ints }),
+    tables: bundle({ starts: ints, exits: ints }),
     siteOf: sitesOf(layout),
     first: int,
     count: int,

@@ -13,7 +13,6 @@ import { approximateInverse, solver } from '../krylov/solver.js';
 import type { Apply } from '../krylov/space.js';
 import { addMultiple } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
-import { minimalResidual, symmetricSweeps } from './block-solvers.js';
 import type { CoarseOperator } from './coarse-operator.js';
 import { coarsestSolver } from './coarsest.js';
 import type { LevelOperator } from './level-formulas.js';
@@ -46,10 +45,8 @@ export type Smoother = (x: Fields, b: Fields, cycles: number) => void;
 
 export function smootherOf(d: LevelOperator, depth: number, { settings, profile }: CycleContext): Smoother {
   const { smoother, smootherSteps: steps } = settings.levels[depth];
-  if (smoother !== 'gmres') {
-    const inBlocks = { solver: smoother === 'schwarz' ? minimalResidual : symmetricSweeps, steps };
-    return (x, b, cycles) => profile.time(depth, 'smoothing', () => schwarz(d, x, b, { ...inBlocks, cycles }));
-  }
+  if (smoother === 'schwarz')
+    return (x, b, cycles) => profile.time(depth, 'smoothing', () => schwarz(d, x, b, { cycles, steps }));
   const plain = gmres<Field>({ restart: steps });
   const method: Method<Field, Stencil> = d.layout.lattice.isBipartite ? oddEven(plain) : plain;
   const run = solver<Field, Stencil>(d, method, { tolerance: d.space.epsilon, maxIterations: steps });

@@ -5,8 +5,6 @@ import { groupIn } from '../gauge/group.js';
 import { formatExtents } from '../lattice/geometry.js';
 import { boxFor } from '../lattice/rank-grid.js';
 
-export const SMOOTHERS = ['schwarz', 'schwarz-ssor', 'gmres'] as const;
-
 /** Of a level that has another below it. */
 export interface LevelSettings {
   /** The extents of an aggregate, and of a Schwarz block. */
@@ -14,7 +12,7 @@ export interface LevelSettings {
   readonly testVectors: number;
   /** How often the test vectors are improved by the cycle itself. */
   readonly setupRounds: number;
-  readonly smoother: (typeof SMOOTHERS)[number];
+  readonly smoother: 'schwarz' | 'gmres';
   readonly smootherCycles: number;
   readonly smootherSteps: number;
   /** How the level below is solved: by its own cycle, unless it is the coarsest, and within these limits. */
@@ -116,14 +114,13 @@ export function multigridSettings(fine: readonly number[], choices: MultigridCho
     [extents, perChirality] = [extents.map((extent, mu) => extent / block[mu]), testVectors];
     const isLarge = product(extents) > COARSEST_SITES[dimension] && product(defaultBlock(extents, depth + 1)) > 1;
     isLast = depth + 2 >= least && (depth + 2 >= most || !isLarge);
-    const smoother = chosen(choices.smoother) ?? (depth === 0 && dimension === 4 ? 'schwarz-ssor' : 'schwarz');
     levels.push({
       block,
       testVectors,
       setupRounds: chosen(choices.setupRounds) ?? 2,
-      smoother,
+      smoother: chosen(choices.smoother) ?? 'schwarz',
       smootherCycles: chosen(choices.smootherCycles) ?? (depth === 0 || dimension === 2 ? 3 : 2),
-      smootherSteps: chosen(choices.smootherSteps) ?? (smoother === 'schwarz-ssor' ? 3 : 4),
+      smootherSteps: chosen(choices.smootherSteps) ?? 4,
       cycle: chosen(choices.cycle) ?? 'k',
       coarseTol: chosen(choices.coarseTol) ?? 0.1,
       coarseRestart: chosen(choices.coarseRestart) ?? (isLast ? 60 : 5),

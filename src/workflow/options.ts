@@ -2,7 +2,7 @@
  * Every option, once. `maxIterations` here is `--max-iterations` on the command line and `max-iterations` in a run
  * file. Defaults are applied where an option is used; the help text names them.
  */
-import { COARSEST_METHODS, SMOOTHERS } from '../multigrid/settings.js';
+import { COARSEST_METHODS } from '../multigrid/settings.js';
 import { AMG_OPTIONS } from './amg-options.js';
 import { ANALYSIS_OPTIONS, EXPORT_OPTIONS, REPORT_OPTIONS } from './analysis/options.js';
 import { LSQ_OPTIONS } from './lsq-options.js';
@@ -100,9 +100,9 @@ export const MULTIGRID_OPTIONS = {
     'multigrid, by level as in 24/32: test vectors (default 24, or 8 in two dimensions)',
   ),
   setupRounds: option(count(0, 100), 'multigrid, by level: adaptive rounds of the set-up'),
-  smoother: option(type.perLevel(type.choice(...SMOOTHERS)), 'multigrid, by level: schwarz, schwarz-ssor or gmres'),
+  smoother: option(type.perLevel(type.choice('schwarz', 'gmres')), 'multigrid, by level: schwarz (default) or gmres'),
   smootherCycles: option(count(1, 100), 'multigrid, by level: smoothing cycles after the coarse correction'),
-  smootherSteps: option(count(1, 100), 'multigrid, by level: steps in a smoothing cycle'),
+  smootherSteps: option(count(1, 100), 'multigrid, by level: steps in a smoothing cycle (default 4)'),
   cycle: option(
     type.perLevel(type.choice('k', 'v', 'w')),
     'multigrid, by level: k (default), v or w, to solve the level below',
