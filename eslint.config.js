@@ -18,7 +18,9 @@ const LAYERS = [
 
 const importOrder = LAYERS.flatMap((row, level) =>
   row.map((folder) => {
-    const forbidden = [...LAYERS.slice(level).flat(), 'index.js'].filter((other) => other !== folder);
+    const forbidden = [...LAYERS.slice(level).flat(), 'index.js', 'amg.js', 'least-squares.js'].filter(
+      (other) => other !== folder,
+    );
     const pattern = {
       regex: `^(\\.\\./)+(${forbidden.join('|')})(/|$)`,
       message: `src/${folder} may import only from the rows above it in eslint.config.js.`,

@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import ts from 'typescript';
 import { COMMANDS } from '../../src/cli/commands.js';
 import { PACKAGE_FOLDER } from '../../src/version.js';
+import { kebabCase } from '../../src/words.js';
 import { OBSERVABLES } from '../../src/workflow/measurements.js';
 import type { OptionTable } from '../../src/workflow/options.js';
 import { ALL_OPTIONS, COMMAND_OPTIONS, TERM_OPTIONS } from '../../src/workflow/options.js';
-import { kebabCase } from '../../src/workflow/parse-options.js';
 import { RECORD_KEYS } from '../../src/workflow/run-file.js';
 import { TypePrinter } from './type-text.js';
 

@@ -209,7 +209,7 @@ export function descend(first: Level, parts: Parts): Level[] {
 }
 
 /** The finest level with its F points eliminated, and the reduced level. Nothing if the splitting has only one kind. */
-export function oddEvenLevels(finest: Level, parts: Parts): [Level, Level] | undefined {
+function oddEvenLevels(finest: Level, parts: Parts): [Level, Level] | undefined {
   const level = scaled(finest, parts);
   const [, splitting] = split(level, { ...parts, strength: magnitudeStrength(0) });
   if (!splitting.coarse.includes(0) || !splitting.coarse.includes(1)) return undefined;

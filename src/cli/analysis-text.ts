@@ -1,8 +1,9 @@
 /** An analysis as tables for people: the warnings first, then the history, then each measurement. */
 import type { Analysis, MeasurementAnalysis, Quantity, Replica } from '../statistics/analysis-result.js';
 import { formatWithError } from '../statistics/format.js';
+import { counted } from '../words.js';
 import type { RunResult } from '../workflow/run.js';
-import { counted, rounded, table } from '../workflow/text-table.js';
+import { rounded, table } from '../workflow/text-table.js';
 import { run } from './result-text.js';
 
 const PRINTED_POINTS = 32;

@@ -9,7 +9,7 @@ import { lsq } from '../workflow/lsq.js';
 import type { Comparison } from '../workflow/lsq-compare.js';
 import { compare } from '../workflow/lsq-compare.js';
 import type { Output } from './commands.js';
-import { table } from './result-text.js';
+import { table } from '../workflow/text-table.js';
 
 const SHOWN = { entries: 20, columns: 6 };
 const CRITERIA = {

@@ -2,6 +2,7 @@
 import { formatExtents } from '../lattice/geometry.js';
 import { formatBytes } from '../lattice/limits.js';
 import { formatComplex } from '../statistics/format.js';
+import { counted, kebabCase } from '../words.js';
 import type { Chain } from '../workflow/chain.js';
 import type { TermSummary } from '../workflow/chain-summary.js';
 import type { Diagnosis } from '../workflow/doctor.js';
@@ -10,15 +11,14 @@ import type { ConfigurationReport } from '../workflow/inspect.js';
 import type { EnsembleReport } from '../workflow/inspect-ensemble.js';
 import { measuredText } from '../workflow/measure.js';
 import { fermionText } from '../workflow/observables/definition.js';
-import { kebabCase } from '../workflow/parse-options.js';
 import type { RunResult } from '../workflow/run.js';
 import { listed } from '../workflow/sea.js';
 import type { SolveResult } from '../workflow/solve.js';
 import type { Cell } from '../workflow/text-table.js';
-import { counted, estimate, rounded, table } from '../workflow/text-table.js';
+import { estimate, rounded, table } from '../workflow/text-table.js';
 import type { TuneResult } from '../workflow/tune.js';
 
-export { measuredText as measured, table };
+export { measuredText as measured };
 
 const percent = (fraction: number | null): Cell => (fraction === null ? null : `${(100 * fraction).toFixed(1)} %`);
 

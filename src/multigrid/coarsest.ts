@@ -62,7 +62,7 @@ function rightPreconditioner(
   return direct ? inSequence(a.space, polynomial, direct) : polynomial;
 }
 
-export function coarsestMethod(settings: CoarsestSettings, restart: number): Method<Field, CoarseOperator> {
+function coarsestMethod(settings: CoarsestSettings, restart: number): Method<Field, CoarseOperator> {
   const { coarsest, recycledVectors: vectors, recycleUpdates: updates } = settings;
   const [recycling, pipelined] = [
     coarsest.includes('gcro-dr') ? { vectors, updates } : undefined,

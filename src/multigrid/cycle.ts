@@ -33,6 +33,10 @@ export interface Level {
   readonly below: Level | undefined;
 }
 
+export function levelsFrom(level: Level | undefined): Level[] {
+  return level ? [level, ...levelsFrom(level.below)] : [];
+}
+
 export interface CycleContext {
   readonly settings: MultigridSettings;
   /** The twisted mass. */

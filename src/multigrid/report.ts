@@ -8,6 +8,7 @@ import { scaleComponents } from '../lattice/scale-components.js';
 import { fillNoise } from '../lattice/site-random.js';
 import { Seed } from '../random/seed.js';
 import type { Level } from './cycle.js';
+import { levelsFrom } from './cycle.js';
 import type { Hierarchy } from './hierarchy.js';
 import type { Part, Profile } from './profile.js';
 import type { LevelSettings } from './settings.js';
@@ -21,10 +22,6 @@ export interface LevelReport {
   readonly settings: LevelSettings | null;
   readonly setupSeconds: Record<Part, number>;
   readonly solveSeconds: Record<Part, number>;
-}
-
-function levelsFrom(level: Level | undefined): Level[] {
-  return level ? [level, ...levelsFrom(level.below)] : [];
 }
 
 export function describeLevels({ fine, top, settings, setUpProfile }: Hierarchy, solveProfile: Profile): LevelReport[] {

@@ -49,7 +49,7 @@ export type MultigridChoices = Partial<CoarsestSettings> & {
 /** A coarse lattice with more sites than this gets a level below it. */
 const COARSEST_SITES = { 2: 256, 4: 4096 };
 /** Its factors then take 0.5 GB. */
-export const MAX_DIRECT_DIMENSION = 8192;
+const MAX_DIRECT_DIMENSION = 8192;
 
 /** What the blocks must divide. A coarse level is cut to suit its blocks. */
 function boxOn(extents: readonly number[], depth: number): readonly number[] {

@@ -27,7 +27,7 @@ export interface Tile {
   readonly right?: Panel;
 }
 
-export const columnsIn = (panel: Panel): number => panel.length / (2 * TILE);
+const columnsIn = (panel: Panel): number => panel.length / (2 * TILE);
 const panel = viewed(reals(), (start) => new Planar(start, TILE));
 
 function dot(a: Planar, b: Planar): Cx {

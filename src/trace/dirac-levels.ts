@@ -12,6 +12,7 @@ import { scaleComponents } from '../lattice/scale-components.js';
 import { transfer } from '../lattice/transfer.js';
 import type { CoarseOperator } from '../multigrid/coarse-operator.js';
 import type { Level } from '../multigrid/cycle.js';
+import { levelsFrom } from '../multigrid/cycle.js';
 import type { Hierarchy } from '../multigrid/hierarchy.js';
 import type { NoiseSettings } from './dilution.js';
 import { latticeDilutions, spinorDilutions } from './dilution.js';
@@ -97,6 +98,5 @@ export function coarseLevels(
       },
     };
   };
-  const under = (level: Level | undefined): Level[] => (level ? [level, ...under(level.below)] : []);
-  return under(hierarchy.top).map(levelUnder);
+  return levelsFrom(hierarchy.top).map(levelUnder);
 }

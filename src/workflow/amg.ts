@@ -10,6 +10,7 @@ import { InputError } from '../errors.js';
 import type { SparseMatrix } from '../sparse/matrix.js';
 import { storedEntries, toSparse } from '../sparse/matrix.js';
 import { VERSION } from '../version.js';
+import { kebabCase } from '../words.js';
 import { AMG_OPTIONS, AMG_SOLVER, GALLERY_OPTIONS, GALLERY_PARAMETERS } from './amg-options.js';
 import { AmgSolver } from './amg-solver.js';
 import { requireDistinct, requireFreeName } from './free-name.js';
@@ -18,7 +19,7 @@ import type { Controls, MadeBy } from './job.js';
 import { Job } from './job.js';
 import { readMatrix, readVectors, sideBySide, writeMatrix } from './matrix-files.js';
 import type { ValuesOf } from './options.js';
-import { checkOptions, kebabCase, layered } from './parse-options.js';
+import { checkOptions, layered } from './parse-options.js';
 
 type Options = ValuesOf<typeof AMG_OPTIONS>;
 

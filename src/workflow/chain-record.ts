@@ -1,8 +1,8 @@
 /** A chain's options as a run file spells them, and how they differ from those of another. */
 import { InputError } from '../errors.js';
 import { formatExtents } from '../lattice/geometry.js';
+import { kebabCase } from '../words.js';
 import { MULTIGRID_OPTIONS } from './options.js';
-import { kebabCase } from './parse-options.js';
 
 /** These change how an ensemble is reached, but not its distribution, so a resumed run may have others. */
 const ADJUSTABLE = [

@@ -17,10 +17,11 @@ import type { Backend } from '../kernel/backend.js';
 import { MAX_EXTENT } from '../lattice/limits.js';
 import { toNatural } from '../lattice/transfer.js';
 import { Seed } from '../random/seed.js';
+import { kebabCase } from '../words.js';
 import { GALLERY_OPTIONS } from './amg-options.js';
 import { Job } from './job.js';
 import type { ValuesOf } from './options.js';
-import { checkOptions, kebabCase, suggestion, usable } from './parse-options.js';
+import { checkOptions, suggestion, usable } from './parse-options.js';
 
 export type GalleryOptions = ValuesOf<typeof GALLERY_OPTIONS> & Pick<DiffusionOptions, 'coefficient' | 'source'>;
 

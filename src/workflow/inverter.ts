@@ -33,7 +33,7 @@ export interface FermionParameters
 /** Links nearer to the group than this are used bit for bit. */
 const ROUNDING = 1e-13;
 /** More columns at once save little further reading, and cost memory. */
-const LARGEST_BATCH = 6;
+const LARGEST_BATCH = 4;
 /** Of the machine's memory, beyond which a batch does not grow. */
 const MEMORY_SHARE = 0.6;
 

@@ -8,10 +8,9 @@ import { smearLinks } from '../gauge/smearing.js';
 import { requireRoom } from '../lattice/limits.js';
 import { cutTorusCycles } from '../multigrid/cut-torus.js';
 import type { ReportProgress } from '../progress.js';
+import { counted, kebabCase } from '../words.js';
 import type { GAUGE_FIXING_OPTIONS, LINK_SMEARING_OPTIONS } from './observables/gauge-options.js';
 import type { ValuesOf } from './options.js';
-import { kebabCase } from './parse-options.js';
-import { counted } from './text-table.js';
 
 type SmearingOptions = ValuesOf<typeof LINK_SMEARING_OPTIONS>;
 type FixingOptions = ValuesOf<typeof GAUGE_FIXING_OPTIONS>;

@@ -15,8 +15,6 @@ import { requireMemory } from '../sparse/memory.js';
 import { requireFreeName } from './free-name.js';
 import { usable } from './parse-options.js';
 
-export { requireFreeName };
-
 export type ReadMatrixOptions = Omit<TableOptions, 'strict' | 'expectedRows'>;
 
 function parsed(path: string, options: TableOptions): Matrix {

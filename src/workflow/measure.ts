@@ -5,6 +5,7 @@ import { asStored } from '../io/hdf5-values.js';
 import type { Configuration } from '../io/read-configuration.js';
 import { stopwatch } from '../kernel/stopwatch.js';
 import type { ReportProgress } from '../progress.js';
+import { kebabCase } from '../words.js';
 import type { Chain } from './chain.js';
 import { firstSeaQuark } from './chain.js';
 import type { Member } from './ensemble.js';
@@ -20,7 +21,7 @@ import { observableNamed, OBSERVABLES } from './measurements.js';
 import type { Observable, Tools } from './observables/definition.js';
 import type { MeasurementOptions, OptionsOf } from './options.js';
 import { COMMAND_OPTIONS, FERMION_OPTIONS, MEASUREMENT_OPTIONS } from './options.js';
-import { checkOptions, kebabCase, layered } from './parse-options.js';
+import { checkOptions, layered } from './parse-options.js';
 import { listed } from './sea.js';
 import { isFolder } from './root-files.js';
 

@@ -132,7 +132,7 @@ export const MULTIGRID_OPTIONS = {
 
 export const SOLVER_OPTIONS = {
   ...SOLVE,
-  batch: option(type.integer(1, 256), 'columns to solve together (default with multigrid: up to 6, as memory allows)'),
+  batch: option(type.integer(1, 256), 'columns to solve together (default with multigrid: up to 4, as memory allows)'),
   ...MULTIGRID_OPTIONS,
 };
 

@@ -1,6 +1,7 @@
 /** Checks options from any source against a table, and lays one source over another. */
 import { inspect } from 'node:util';
 import { InputError } from '../errors.js';
+import { kebabCase } from '../words.js';
 import type { Option, OptionTable, ValuesOf } from './options.js';
 import { ALL_OPTIONS } from './options.js';
 
@@ -16,10 +17,6 @@ const ALTERNATIVES = [
   ['mass', 'kappa'],
   ['strangeMass', 'strangeKappa'],
 ];
-
-export function kebabCase(name: string): string {
-  return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-}
 
 /** Keys that differ only in case, hyphens, underscores or the spelling of flavour are the same. */
 export function sameKey(a: string, b: string): boolean {

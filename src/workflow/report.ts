@@ -5,8 +5,8 @@ import { InputError } from '../errors.js';
 import { removeUnfinished, withInputFile, writeTextAtomically } from '../io/files.js';
 import { onRoot } from '../lattice/on-root.js';
 import type { Analysis, MeasurementAnalysis } from '../statistics/analysis-result.js';
+import { kebabCase } from '../words.js';
 import { OBSERVABLE_NAMES, OBSERVABLES } from './measurements.js';
-import { kebabCase } from './parse-options.js';
 import { isFolder } from './root-files.js';
 
 /** How every report begins, and must go on beginning: a file that does not is somebody else's. */

@@ -1,9 +1,9 @@
 /** The JSON Schema of run files, for editors. `npm run schema` writes it to configs/. */
 import * as z from 'zod';
+import { kebabCase } from '../words.js';
 import { OBSERVABLE_NAMES, OBSERVABLES } from './measurements.js';
 import type { OptionTable } from './options.js';
 import { ALL_OPTIONS, TERM_OPTIONS } from './options.js';
-import { kebabCase } from './parse-options.js';
 import { RECORD_KEYS } from './run-file.js';
 
 function objectOf(properties: Record<string, object>): object {

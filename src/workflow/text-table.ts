@@ -22,4 +22,3 @@ export function table(rows: Cell[][]): string {
 
 export const rounded = (value: number, digits = 3): number => Number(value.toPrecision(digits));
 export const estimate = ({ mean, error }: Pick<Estimate, 'mean' | 'error'>): string => formatWithError(mean, error);
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

@@ -6,6 +6,7 @@ import { InputError, RunError } from '../errors.js';
 import { writeTextAtomically } from '../io/files.js';
 import { formatExtents } from '../lattice/geometry.js';
 import { ranks } from '../lattice/ranks.js';
+import { kebabCase } from '../words.js';
 import { membersOf } from './ensemble.js';
 import { requireFreeName } from './free-name.js';
 import { fermionParameters, requireMass } from './inverter.js';
@@ -13,7 +14,7 @@ import type { Controls, MadeBy } from './job.js';
 import { Job, Stopped } from './job.js';
 import type { OptionsOf } from './options.js';
 import { COMMAND_OPTIONS, SOLVER_OPTIONS } from './options.js';
-import { checkOptions, kebabCase, layered, parseOptions } from './parse-options.js';
+import { checkOptions, layered, parseOptions } from './parse-options.js';
 import type { Solves } from './solve.js';
 import { timeSolves } from './solve.js';
 

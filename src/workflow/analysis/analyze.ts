@@ -45,7 +45,7 @@ function describe({ observable, parameters, findings }: Measured): MeasurementAn
 }
 
 /** `warnings` are those that reading the replicas gave. */
-export function analyseReplicas(
+function analyseReplicas(
   replicas: readonly LoadedReplica[],
   settings: Settings,
   warnings: readonly Warning[] = [],

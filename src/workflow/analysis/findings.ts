@@ -15,7 +15,8 @@ import { fisherTail } from '../../statistics/distributions.js';
 import { Fluctuating } from '../../statistics/fluctuating.js';
 import { formatWithError } from '../../statistics/format.js';
 import { findTransient } from '../../statistics/thermalisation.js';
-import { counted, rounded } from '../text-table.js';
+import { counted } from '../../words.js';
+import { rounded } from '../text-table.js';
 import { autocorrelationOf, histogramOf, traceOf } from './series.js';
 import type { Settings } from './settings.js';
 

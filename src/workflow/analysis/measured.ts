@@ -1,9 +1,9 @@
 /** One measurement over all replicas, as an analyser sees it. */
 import { tabulate } from '../../collections.js';
 import type { Fluctuating } from '../../statistics/fluctuating.js';
+import { kebabCase } from '../../words.js';
 import type { Chain } from '../chain.js';
 import { SOLVER_OPTIONS } from '../options.js';
-import { kebabCase } from '../parse-options.js';
 import type { StoredSeries } from '../stored-series.js';
 import { rounded } from '../text-table.js';
 import { Findings } from './findings.js';

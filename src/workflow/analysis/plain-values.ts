@@ -1,6 +1,6 @@
 /** Observables that need no physics: each number in them gets its mean, and each list a plot. */
 import { batches } from '../../collections.js';
-import { kebabCase } from '../parse-options.js';
+import { kebabCase } from '../../words.js';
 import type { Findings } from './findings.js';
 import type { Measured } from './measured.js';
 import { pointsOf } from './series.js';

@@ -2,7 +2,7 @@
 import { product, sum } from '../../collections.js';
 import type { Fluctuating } from '../../statistics/fluctuating.js';
 import { combine } from '../../statistics/fluctuating.js';
-import { counted } from '../text-table.js';
+import { counted } from '../../words.js';
 import type { Findings, Problem } from './findings.js';
 
 /** Changes of the nearest whole number. Below the first no error can be had, and below the second it is rough. */

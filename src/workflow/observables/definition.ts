@@ -3,13 +3,14 @@ import { lazy } from '../../collections.js';
 import type { Axes } from '../../io/hdf5-values.js';
 import type { Configuration } from '../../io/read-configuration.js';
 import type { ReportProgress } from '../../progress.js';
+import { counted } from '../../words.js';
 import type { FermionParameters, Inverter } from '../inverter.js';
 import { fermionParameters } from '../inverter.js';
 import type { MeasurementOptions, OptionTable } from '../options.js';
 import { FERMION_OPTIONS } from '../options.js';
 import type { SolveStatistics } from '../solve-statistics.js';
 import { SolveLog } from '../solve-statistics.js';
-import { counted, rounded } from '../text-table.js';
+import { rounded } from '../text-table.js';
 
 /** One measurement on one configuration, whose links must be left as they are. */
 export interface Context {
