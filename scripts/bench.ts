@@ -7,6 +7,7 @@ import { HADRON_BENCHMARKS } from './benchmarks/hadrons.js';
 import { HMC_BENCHMARKS } from './benchmarks/hmc.js';
 import { LEAST_SQUARES_BENCHMARKS } from './benchmarks/least-squares.js';
 import { RANK_BENCHMARKS } from './benchmarks/ranks.js';
+import { ROOFLINE_BENCHMARKS } from './benchmarks/roofline.js';
 import type { Figures } from './benchmarks/rounds.js';
 import { figuresOf, flags, positionals, quarkgrid, report } from './benchmarks/rounds.js';
 import { SOLVER_BENCHMARKS } from './benchmarks/solvers.js';
@@ -36,6 +37,7 @@ const BENCHMARKS: Record<string, () => unknown> = {
   },
 
   ...SOLVER_BENCHMARKS,
+  ...ROOFLINE_BENCHMARKS,
   ...BOOTSTRAP_BENCHMARKS,
   ...TRACE_BENCHMARKS,
   ...HMC_BENCHMARKS,
