@@ -135,28 +135,22 @@ const eigensolver = check('Kahl, multigrid eigensolver', () => {
 /** The mass at which A + 2 m₀ has the lowest eigenvalue 1 / N². */
 const safeMass = (u: GaugeField): number => (diagonalOf(laplacianOn(toNatural(u))).re[0] - 4) / 2;
 
-/** On most of our fields the bare cycle is slow or diverges here, as it does in the table at N = 128. V³ mends it. */
-const MISSED_FACTOR = 'table 5.24, bootstrap, physical, N 64';
-
 function wilsonFigures(label: string, [factor, count]: number[], runs: Convergence[], isGated: boolean): Verdict[] {
   const found = medians(runs);
-  const isMissed = isGated && label === MISSED_FACTOR;
-  const source = Number.isNaN(factor)
-    ? 'published: diverges'
-    : `published ${factor}${isMissed ? ', NOT reproduced' : ''}`;
+  const source = Number.isNaN(factor) ? 'published: diverges' : `published ${factor}`;
   return [
-    figure(`${label}: ρ`, source, found.factor, isGated && !isMissed ? [0, factor + 0.15] : undefined),
+    figure(`${label}: ρ`, source, found.factor, isGated ? [0, factor + 0.15] : undefined),
     figure(`${label}: GMRES`, `published ${count}`, found.iterations, isGated ? [0, count + 3] : undefined),
   ];
 }
 
-const wilson = check('Kahl, Wilson operator', async () => {
+const wilson = check('Kahl, Wilson operator', () => {
   const verdicts: Verdict[] = [];
   for (const beta of [5, 1]) {
     for (const [k, n] of [32, 64].entries()) {
       const fields = SEEDS.map((seed) => fieldOf(n, beta, seed));
-      const [safe, physical] = [fields.map((u) => wilsonOn(u, safeMass(u))), [] as SparseMatrix[]];
-      for (const u of fields) physical.push(wilsonOn(u, (await criticalMassOf(u, beta)) + 1 / n ** 2));
+      const safe = fields.map((u) => wilsonOn(u, safeMass(u)));
+      const physical = fields.map((u) => wilsonOn(u, criticalMassOf(u, beta) + 1 / n ** 2));
       const a: AmgOptions = { method: 'wilson-laplacian-interpolation', restart: 64 };
       const b: AmgOptions = { method: 'wilson-bootstrap-full-lattice', maxLevels: 3, coarsestSize: 1, restart: 64 };
       const richardson: AmgOptions = { ...b, smoother: 'richardson', preSweeps: 4, postSweeps: 4 };
@@ -195,46 +189,24 @@ function plainCgIterations(matrix: SparseMatrix): number {
   return solve([zeroVector(reduced.rows, true)], [noiseFor(reduced)])[0].iterations;
 }
 
-/**
- * One prototype serves only where the lowest mode stands alone, and the table is from a single field. The median over all
- * our fields misses four of its figures, which are shown. They are held on the fields whose two lowest eigenvalues lie this
- * far apart, a bound that was chosen after seeing the results.
- */
-const WIDE_GAP = 0.005;
-
 const reduction = check('Kahl, adaptive reduction', () => {
   const links = tabulate(15, (k) => toNatural(fieldOf(64, 5, k + 1)));
-  const hasGap = links.map((own) => {
-    const [first, second] = setUp(laplacianOn(own), { method: 'bootstrap-amg' }).lowModes(2);
-    return second.value - first.value > WIDE_GAP;
-  });
-  const rows = [
-    [1e-1, 5, 0.4, 9, []],
-    [1e-1, 500, 0.33, 8, []],
-    [1e-3, 5, 0.97, 19, ['iterations']],
-    [1e-3, 500, 0.6, 11, []],
-    [1e-6, 5, 0.99, 25, ['iterations']],
-    [1e-6, 500, 0.62, 11, ['factor', 'iterations']],
-  ] as [number, number, number, number, string[]][];
-  const withPrototype = rows.flatMap(([lowest, testSweeps, factor, iterations, missed]) => {
-    const runs = links.map((own) =>
-      convergenceOf(laplacianOn(own, lowest), { method: 'adaptive-reduction-amg', testSweeps }),
+  const withPrototype = [
+    [1e-1, 5, 0.4, 9],
+    [1e-1, 500, 0.33, 8],
+    [1e-3, 5, 0.97, 19],
+    [1e-3, 500, 0.6, 11],
+    [1e-6, 5, 0.99, 25],
+    [1e-6, 500, 0.62, 11],
+  ].flatMap(([lowest, testSweeps, factor, iterations]) => {
+    const found = medians(
+      links.map((own) => convergenceOf(laplacianOn(own, lowest), { method: 'adaptive-reduction-amg', testSweeps })),
     );
-    const [overAll, overSome] = [medians(runs), medians(runs.filter((_, k) => hasGap[k]))];
-    return (['factor', 'iterations'] as const).flatMap((key) => {
-      const [name, value, allowed] = key === 'factor' ? ['ρ', factor, 0.15] : ['CG', iterations, 3];
-      const label = `table 4.2, λ ${lowest}, ${testSweeps} sweeps: ${name}`;
-      if (!missed.includes(key)) return published(label, value, overAll[key], allowed);
-      return [
-        figure(label, `published ${value}, NOT reproduced`, overAll[key]),
-        published(
-          `  on the ${hasGap.filter(Boolean).length} of 15 fields with a wide gap`,
-          value,
-          overSome[key],
-          allowed,
-        ),
-      ];
-    });
+    const label = `table 4.2, λ ${lowest}, ${testSweeps} sweeps`;
+    return [
+      published(`${label}: ρ`, factor, found.factor, 0.15),
+      published(`${label}: CG`, iterations, found.iterations, 3),
+    ];
   });
   const alone = [
     [1e-1, 44],

@@ -25,6 +25,7 @@ import {
   inverterFor,
   median,
   noiseFor,
+  SEEDS,
   setUp,
   wilsonOn,
 } from './bootstrap-support.js';
@@ -67,10 +68,10 @@ function runOn(u: GaugeField, mass: number, options: AmgOptions = {}): Run {
   };
 }
 
-async function* fieldsOf(size: number, beta: number, count: number): AsyncGenerator<[GaugeField, number]> {
-  for (let seed = 1; seed <= count; seed++) {
+function* fieldsOf(size: number, beta: number): Generator<[GaugeField, number]> {
+  for (const seed of SEEDS) {
     const u = fieldOf(size, beta, seed);
-    yield [u, await criticalMassOf(u, beta)];
+    yield [u, criticalMassOf(u, beta)];
   }
 }
 
@@ -80,25 +81,14 @@ const above = (runs: readonly Run[], factor: number): number => sum(runs.map((ru
 
 const atEta = (runs: readonly Run[], k: number): Run[] => runs.filter((_, i) => i % ETAS.length === k);
 
-/** By N and β, the medians that lie above their bounds on our fields. docs/bootstrap.md gives them. */
-const MISSED: Partial<Record<string, (keyof Run)[]>> = {
-  '128,10': ['error'],
-  '256,6': ['factor', 'error'],
-  '256,10': ['factor', 'error'],
-};
-
-function statements(runs: readonly Run[], missed: readonly (keyof Run)[] = []): Verdict[] {
-  const bounded = (label: string, source: string, key: keyof Run, bound: number): Verdict =>
-    missed.includes(key)
-      ? figure(label, `at most ${bound}, NOT reproduced`, median(all(runs, key)))
-      : figure(label, source, median(all(runs, key)), [0, bound]);
+function statements(runs: readonly Run[]): Verdict[] {
   return [
-    bounded('median ρ', 'published: seldom above 0.6', 'factor', 0.6),
+    figure('median ρ', 'published: seldom above 0.6', median(all(runs, 'factor')), [0, 0.6]),
     figure(`runs of ${runs.length} with ρ above 0.6`, 'published: few', above(runs, 0.6)),
     figure('largest ρ', 'published: below 1', most(runs, 'factor')),
     figure('median iterations of GMRES(32)', 'prototype 6 to 12', median(all(runs, 'iterations')), [0, 14]),
     figure('most iterations', 'published: no restart', most(runs, 'iterations'), [0, 32]),
-    bounded('median error', 'published: within 10 residuals', 'error', 1e-7),
+    figure('median error', 'published: within 10 residuals', median(all(runs, 'error')), [0, 1e-7]),
     ...ETAS.map((eta, k) => figure(`  at η ${eta}`, '', median(all(atEta(runs, k), 'error')))),
     figure('operator complexity', 'published: at most 1.4', most(runs, 'complexity'), [0, 1.4]),
     figure('entries in a row', 'published: at most 18', most(runs, 'longestRow'), [0, 18]),
@@ -107,19 +97,19 @@ function statements(runs: readonly Run[], missed: readonly (keyof Run)[] = []): 
 
 const published = [128, 256].flatMap((size) =>
   [3, 6, 10].map((beta) =>
-    check(`Brannick and Kahl, N=${size}, β=${beta}`, async () => {
+    check(`Brannick and Kahl, N=${size}, β=${beta}`, () => {
       const runs: Run[] = [];
-      for await (const [u, critical] of fieldsOf(size, beta, size === 128 ? 5 : 3))
+      for (const [u, critical] of fieldsOf(size, beta))
         runs.push(...ETAS.map((eta) => runOn(u, critical + eta)));
-      return statements(runs, MISSED[`${size},${beta}`]);
+      return statements(runs);
     }),
   ),
 );
 
-const small = check('Brannick and Kahl, N=64, with variants of the set-up', async () => {
+const small = check('Brannick and Kahl, N=64, with variants of the set-up', () => {
   const [runs, unadapted, superV]: Run[][] = [[], [], []];
   for (const beta of [3, 6]) {
-    for await (const [u, critical] of fieldsOf(64, beta, 5)) {
+    for (const [u, critical] of fieldsOf(64, beta)) {
       runs.push(...ETAS.map((eta) => runOn(u, critical + eta)));
       unadapted.push(runOn(u, critical + 1e-6, { adaptiveCycles: 0 }));
       superV.push(runOn(u, critical + 1e-6, { setupCycle: 'super-v' }));
@@ -150,11 +140,11 @@ function bootstrapIterations(u: GaugeField, mass: number): number {
   return inverter.solver(1).solve([x], [fillNoise(b, 'gaussian', Seed.of('source'))])[0].iterations;
 }
 
-const againstCg = check('Brannick and Kahl, against CGNR at β 6', async () => {
+const againstCg = check('Brannick and Kahl, against CGNR at β 6', () => {
   const verdicts: Verdict[] = [];
   for (const size of [64, 128]) {
     const [savings, gains]: number[][][] = [[[]], [[], []]];
-    for await (const [u, critical] of fieldsOf(size, 6, 5)) {
+    for (const [u, critical] of fieldsOf(size, 6)) {
       savings[0].push(cgnrIterations(u, critical + 1e-2, false) / cgnrIterations(u, critical + 1e-2, true));
       for (const [k, eta] of (size === 128 ? [1e-2, 1e-7] : []).entries())
         gains[k].push(cgnrIterations(u, critical + eta, true) / bootstrapIterations(u, critical + eta));
