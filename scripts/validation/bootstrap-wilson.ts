@@ -7,6 +7,8 @@ import { Hierarchy } from '../../src/amg/hierarchy.js';
 import { sum, tabulate } from '../../src/collections.js';
 import { zeroVector } from '../../src/dense/arrays.js';
 import type { GaugeField } from '../../src/gauge/gauge-field.js';
+import { plaquette } from '../../src/gauge/plaquettes.js';
+import { geometricCharge } from '../../src/gauge/topology.js';
 import { measure, solve } from '../../src/index.js';
 import { cg } from '../../src/krylov/cg.js';
 import { gmres } from '../../src/krylov/gmres.js';
@@ -14,6 +16,7 @@ import { solver } from '../../src/krylov/solver.js';
 import { fillNoise } from '../../src/lattice/site-random.js';
 import { Seed } from '../../src/random/seed.js';
 import { operatorOf } from '../../src/sparse/products.js';
+import { estimateMean } from '../../src/statistics/autocorrelation.js';
 import { distance, norm } from '../../test/support/plain-matrices.js';
 import { sharedFile, withoutSharedData } from '../../test/support/shared.js';
 import { backend, figure } from './amg-support.js';
@@ -23,6 +26,7 @@ import {
   factorOf,
   fieldOf,
   inverterFor,
+  measuredCriticalMass,
   median,
   noiseFor,
   SEEDS,
@@ -158,6 +162,20 @@ const againstCg = check('Brannick and Kahl, against CGNR at β 6', () => {
   return verdicts;
 });
 
+const ingredients = check('fields and critical masses', async () => {
+  const draws = tabulate(4000, (seed) => {
+    const u = fieldOf(16, 5, seed);
+    return [plaquette(u), geometricCharge(u) ** 2];
+  });
+  const exact = (['plaquette', 'Q²'] as const).map((name, k) => {
+    const [value, { mean, error }] = [[0.89338314, 1.47349][k], estimateMean(draws.map((draw) => draw[k]))];
+    return figure(`N 16, β 5: ${name}, from exact in σ`, `exact ${value}`, Math.abs(mean - value) / (error ?? NaN), [0, 3]);
+  });
+  const u = fieldOf(64, 6, 1);
+  const difference = Math.abs((await measuredCriticalMass(u, 6)) - criticalMassOf(u, 6));
+  return [...exact, figure('N 64, β 6: critical mass, difference', 'measure spectrum', difference, [0, 1e-9])];
+});
+
 const SCHWINGER = sharedFile('schwinger-128x128.h5');
 
 const onSharedField: Check = {
@@ -180,4 +198,4 @@ const onSharedField: Check = {
   missing: withoutSharedData ? SCHWINGER : undefined,
 };
 
-export const brannickKahlChecks = [small, ...published, againstCg, onSharedField];
+export const brannickKahlChecks = [ingredients, small, ...published, againstCg, onSharedField];
