@@ -19,13 +19,21 @@ import type { MultigridSettings } from './settings.js';
 /** In iterations for each digit, over the first solves after the last round. */
 const TOLERATED_SLOWING = 1.3;
 
-/** In iterations of BiCGStab: a solve's share of following the links with one test vector, and each digit that it gains. */
-const COST = { testVector: 3.5, digit: 18 };
+/**
+ * In iterations of BiCGStab: a solve's share of following the links with one test vector, and each digit that it gains.
+ * Those of two dimensions rest on `npm run bench -- bootstrap`: half a round of the set-up, and a solve next to the critical
+ * mass, where the break-even lies. On 64² it has a Krylov method as fast as multigrid's solve alone.
+ */
+const COSTS = {
+  2: { testVector: 100, digit: 200, leastSites: 128 ** 2 },
+  4: { testVector: 3.5, digit: 18, leastSites: MULTIGRID_MIN_SITES },
+};
 
 /** The iterations of BiCGStab beyond which multigrid does a solve of a trajectory for less. */
 export function movingBreakEven(d: WilsonOperator, { levels }: MultigridSettings, tolerance: number): number {
-  if (d.layout.lattice.volume < MULTIGRID_MIN_SITES) return Infinity;
-  return COST.testVector * levels[0].testVectors - COST.digit * Math.log10(tolerance);
+  const { dimension, volume } = d.layout.lattice;
+  const { testVector, digit, leastSites } = COSTS[dimension as 2 | 4];
+  return volume < leastSites ? Infinity : testVector * levels[0].testVectors - digit * Math.log10(tolerance);
 }
 
 export class MovingMultigrid {

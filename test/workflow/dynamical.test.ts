@@ -31,11 +31,21 @@ it.each([
   expect((await inspect(out)).problems).toEqual([]);
 });
 
-it.runIf(isThorough)('auto turns to multigrid for light quarks, and still resumes to the same bytes', async () => {
-  const gauge = { lattice: [64, 64], beta: 4, ...ONE_THREAD };
-  const [start] = (await generate({ ...gauge, count: 1, out: file('quenched') })).files;
-  const light = { ...gauge, start, flavours: 2, mass: -0.085, tau: 0.2, steps: 10, windings: 0 };
-  const options = { ...light, thermalize: 0, every: 1, count: 2 };
+/** Short trajectories from a quenched field, whose critical mass is near −0.1. */
+async function lightQuarks(size, mass) {
+  const gauge = { lattice: [size, size], beta: 4, ...ONE_THREAD };
+  const [start] = (await generate({ ...gauge, count: 1, out: file(`quenched ${size} ${mass}`) })).files;
+  return { ...gauge, start, flavours: 2, mass, tau: 0.02, steps: 1, windings: 0, thermalize: 0, every: 1, count: 2 };
+}
+
+it.each([64, ...(isThorough ? [128] : [])])('auto keeps to a Krylov method for light quarks on %i²', async (size) => {
+  const { terms } = await generate({ ...(await lightQuarks(size, -0.085)), out: file(`Krylov ${size}`) }, quietly);
+  expect(terms.some(({ iterations }) => iterations > 0)).toBe(true);
+  expect(terms.some(({ multigridIterations }) => multigridIterations > 0)).toBe(false);
+});
+
+it.runIf(isThorough)('auto turns to multigrid past the critical mass, and resumes to the same bytes', async () => {
+  const options = await lightQuarks(128, -0.12);
   const [whole, out] = [await generate({ ...options, out: file('light') }, quietly), file('light in pieces')];
   expect(whole.terms.some(({ multigridIterations }) => multigridIterations > 0)).toBe(true);
   while (!(await generate({ ...options, out, maxTime: 1e-9 }, quietly)).complete);
