@@ -2,11 +2,13 @@
  * The one hierarchy type and its cycles. On each level: relax, restrict the residual, solve for the correction on the
  * next level from zero, interpolate it, relax. A V-cycle visits the next level once and a W-cycle twice; an F-cycle
  * follows an F-cycle there by a V-cycle. Briggs, Henson and McCormick, "A multigrid tutorial", chapter 3.
+ * A second visit squares the error of the first, so a level whose own cycle diverges gets only one.
  */
-import { lazy, sum } from '../collections.js';
+import { lazy, sum, tabulate } from '../collections.js';
 import type { Vector } from '../dense/arrays.js';
-import { clear, isComplex } from '../dense/arrays.js';
+import { clear, isComplex, partsOf } from '../dense/arrays.js';
 import { complex, ONE } from '../dense/complex.js';
+import { lengthOf } from '../dense/vector-algebra.js';
 import { InputError } from '../errors.js';
 import { addScaled, dot } from '../krylov/space.js';
 import { luSolver } from '../sparse/lu.js';
@@ -109,6 +111,19 @@ function optimallyWeighted(level: Level, { interpolation }: Transfer, post: Rela
   };
 }
 
+const DIVERGENCE = { cycles: 3, factor: 2 };
+
+/**
+ * The last level of a matrix that is not Hermitian can have an eigenvalue near zero by chance, and overcorrects that mode.
+ * A Krylov method removes it in a step or two, unless squaring on every level has buried all other modes in rounding.
+ */
+function diverges(level: Level, stage: Stage, shape: Shape): boolean {
+  const [error, zero, uniform] = [newVector(level), newVector(level), level.seed.for(level.depth, 'growth').stream()];
+  for (const part of partsOf(error)) for (let i = 0; i < part.length; i++) part[i] = uniform() - 0.5;
+  const lengths = tabulate(DIVERGENCE.cycles, () => (stage.run(error, zero, shape, false), lengthOf(error)));
+  return lengths[DIVERGENCE.cycles - 1] > DIVERGENCE.factor * lengths[DIVERGENCE.cycles - 2];
+}
+
 function correctingStage(level: Level, transfer: Transfer, parts: Parts, next: Level, coarse: Stage): Stage {
   const operators = [level.matrix, transfer.restriction, transfer.interpolation];
   const [a, restrict, interpolate] = operators.map((matrix) => productWith(level.backend, matrix));
@@ -124,8 +139,10 @@ function correctingStage(level: Level, transfer: Transfer, parts: Parts, next: L
   const ownWork =
     sum(operators.map(storedEntries)) + (isWeighted ? 1.5 * work + 2 * storedEntries(level.matrix) : work);
   const [r, coarseX, coarseB] = [level, next, next].map(newVector);
+  const isVisitedOnce =
+    parts.cycle === 'v' || coarse.exact || eliminates || (!next.hermitian && diverges(next, coarse, parts.cycle));
   const visits = (shape: Shape): Shape[] =>
-    shape === 'v' || coarse.exact || eliminates ? [shape] : [shape, shape === 'w' ? 'w' : 'v'];
+    shape === 'v' || isVisitedOnce ? [shape] : [shape, shape === 'w' ? 'w' : 'v'];
   return {
     run(x, b, shape, fromZero) {
       if (fromZero) clear(x);

@@ -2,6 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { gallery } from '../../src/amg.js';
 import { wilsonMatrix } from '../../src/amg/gallery/wilson.js';
+import { Hierarchy } from '../../src/amg/hierarchy.js';
 import { pencilRelaxation } from '../../src/amg/pencil-relaxation.js';
 import { hermitianEigenvalues } from '../../src/dense/hermitian-eigen.js';
 import { columnSweeps } from '../../src/sparse/column-sweep.js';
@@ -102,6 +103,22 @@ it.each([
     weights,
     1e-9,
   );
+});
+
+it('a W-cycle does not raise the overcorrection of its last level to a power', () => {
+  const options = { method: 'wilson-bootstrap-amg', coarsestSize: 16, setupCycles: 0 };
+  const { levels, parts } = setUp(wilsonOn(randomGauge([32, 32], 0.3), 0.1), options).hierarchy;
+  const last = levels.at(-1);
+  const tooSmall = { ...last, matrix: mapped(last.matrix, (_, i, j) => [i === j ? 1e-6 : 0, 0]) };
+  const growth = (cycle) => {
+    const hierarchy = new Hierarchy([...levels.slice(1, -1), tooSmall], { ...parts, cycle });
+    const error = noise(levels[1].matrix.rows);
+    hierarchy.cycle(error, { re: error.re.map(() => 0), im: error.im.map(() => 0) });
+    return norm(entriesOf(error));
+  };
+  expect(levels).toHaveLength(5);
+  expect(growth('v')).toBeGreaterThan(100);
+  expect(growth('w')).toBe(growth('v'));
 });
 
 it('a gauge transformation of the links and the start vectors leaves every |p_ij|', () => {
