@@ -9,7 +9,9 @@ import { assign, zeroVector } from '../../src/dense/arrays.js';
 import { lengthOf, scaleInPlace } from '../../src/dense/vector-algebra.js';
 import type { GaugeField } from '../../src/gauge/gauge-field.js';
 import { preconditionedCg } from '../../src/krylov/cg.js';
+import { lowModes } from '../../src/krylov/lanczos.js';
 import { solver } from '../../src/krylov/solver.js';
+import type { Apply } from '../../src/krylov/space.js';
 import { toNatural } from '../../src/lattice/transfer.js';
 import { Seed } from '../../src/random/seed.js';
 import { diagonalOf } from '../../src/sparse/matrix.js';
@@ -189,8 +191,33 @@ function plainCgIterations(matrix: SparseMatrix): number {
   return solve([zeroVector(reduced.rows, true)], [noiseFor(reduced)])[0].iterations;
 }
 
+const reductionLinks = (): Float64Array[] => tabulate(15, (k) => toNatural(fieldOf(64, 5, k + 1)));
+
+/** Between the two lowest eigenvalues. Relaxation singles out the lowest mode in a number of sweeps that goes as its inverse. */
+async function gapOf(matrix: SparseMatrix): Promise<number> {
+  const inverse = setUp(matrix, ON_LINKS);
+  const apply: Apply<Vector> = (out, b) => out.forEach((x, k) => assign(x, inverse.solve(b[k]).x));
+  const fillNoise = (out: Vector, number: number): void => assign(out, noiseFor(matrix, `mode ${number}`));
+  const [{ space }, search] = [operatorOf(backend(), matrix), { count: 2, block: 1, tolerance: 1e-4, fillNoise }];
+  const { values } = await lowModes({ space, apply }, search, async () => undefined);
+  return values[1] - values[0];
+}
+
+const reductionByGap = check('Kahl, table 4.2 field by field, at λ 0.000001 with 500 sweeps', async () => {
+  const rows: (Convergence & { gap: number })[] = [];
+  for (const links of reductionLinks()) {
+    const found = convergenceOf(laplacianOn(links, 1e-6), { method: 'adaptive-reduction-amg', testSweeps: 500 });
+    rows.push({ ...found, gap: await gapOf(laplacianOn(links, 1e-3)) });
+  }
+  return rows
+    .sort((a, b) => a.gap - b.gap)
+    .map(({ gap, factor, iterations }) =>
+      figure(`gap ${gap.toFixed(4)}, ${iterations} iterations: ρ`, 'published 0.62, 11', factor),
+    );
+});
+
 const reduction = check('Kahl, adaptive reduction', () => {
-  const links = tabulate(15, (k) => toNatural(fieldOf(64, 5, k + 1)));
+  const links = reductionLinks();
   const withPrototype = [
     [1e-1, 5, 0.4, 9],
     [1e-1, 500, 0.33, 8],
@@ -272,4 +299,4 @@ const compatible = check('Kahl, compatible relaxation', () => [
   ),
 ]);
 
-export const kahlChecks = [leastSquares, setUpCycles, eigensolver, wilson, reduction, compatible];
+export const kahlChecks = [leastSquares, setUpCycles, eigensolver, wilson, reduction, reductionByGap, compatible];
