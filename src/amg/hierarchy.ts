@@ -2,7 +2,7 @@
  * The one hierarchy type and its cycles. On each level: relax, restrict the residual, solve for the correction on the
  * next level from zero, interpolate it, relax. A V-cycle visits the next level once and a W-cycle twice; an F-cycle
  * follows an F-cycle there by a V-cycle. Briggs, Henson and McCormick, "A multigrid tutorial", chapter 3.
- * A second visit squares the error of the first, so a level whose own cycle diverges gets only one.
+ * A second visit squares the error of the first, so a level whose own cycle diverges fast gets only one.
  */
 import { lazy, sum, tabulate } from '../collections.js';
 import type { Vector } from '../dense/arrays.js';
@@ -111,7 +111,8 @@ function optimallyWeighted(level: Level, { interpolation }: Transfer, post: Rela
   };
 }
 
-const DIVERGENCE = { cycles: 3, factor: 2 };
+/** The square of this factor leaves ten digits. Below it, the second visit does more for the other modes than it harms. */
+const DIVERGENCE = { cycles: 3, factor: 1000 };
 
 /**
  * The last level of a matrix that is not Hermitian can have an eigenvalue near zero by chance, and overcorrects that mode.
