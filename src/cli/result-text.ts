@@ -23,7 +23,7 @@ export { measuredText as measured, table };
 const percent = (fraction: number | null): Cell => (fraction === null ? null : `${(100 * fraction).toFixed(1)} %`);
 
 function sea(parameters: Chain): string {
-  if (parameters.update !== 'hmc' || !(parameters.flavours ?? parameters.terms)) return 'quenched';
+  if (!(parameters.flavours ?? parameters.terms)) return 'quenched';
   const { flavours, mass = NaN, csw, mu } = parameters;
   if (flavours === undefined) return 'sea quarks as listed';
   return `flavours ${listed(flavours).join('+')}, mass ${rounded(mass, 8)}, csw ${csw}, mu ${mu}`;
