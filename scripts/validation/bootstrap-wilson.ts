@@ -103,8 +103,7 @@ const published = [128, 256].flatMap((size) =>
   [3, 6, 10].map((beta) =>
     check(`Brannick and Kahl, N=${size}, β=${beta}`, () => {
       const runs: Run[] = [];
-      for (const [u, critical] of fieldsOf(size, beta))
-        runs.push(...ETAS.map((eta) => runOn(u, critical + eta)));
+      for (const [u, critical] of fieldsOf(size, beta)) runs.push(...ETAS.map((eta) => runOn(u, critical + eta)));
       return statements(runs);
     }),
   ),
@@ -169,7 +168,12 @@ const ingredients = check('fields and critical masses', async () => {
   });
   const exact = (['plaquette', 'Q²'] as const).map((name, k) => {
     const [value, { mean, error }] = [[0.89338314, 1.47349][k], estimateMean(draws.map((draw) => draw[k]))];
-    return figure(`N 16, β 5: ${name}, from exact in σ`, `exact ${value}`, Math.abs(mean - value) / (error ?? NaN), [0, 3]);
+    return figure(
+      `N 16, β 5: ${name}, from exact in σ`,
+      `exact ${value}`,
+      Math.abs(mean - value) / (error ?? NaN),
+      [0, 3],
+    );
   });
   const u = fieldOf(64, 6, 1);
   const difference = Math.abs((await measuredCriticalMass(u, 6)) - criticalMassOf(u, 6));
