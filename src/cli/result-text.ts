@@ -23,9 +23,9 @@ export { measuredText as measured, table };
 const percent = (fraction: number | null): Cell => (fraction === null ? null : `${(100 * fraction).toFixed(1)} %`);
 
 function sea(parameters: Chain): string {
-  if (!(parameters.flavours ?? parameters.terms)) return 'quenched';
+  if (parameters.update === 'heatbath') return 'quenched';
   const { flavours, mass = NaN, csw, mu } = parameters;
-  if (flavours === undefined) return 'sea quarks as listed';
+  if (!flavours) return parameters.update === 'hmc' && parameters.terms ? 'sea quarks as listed' : 'quenched';
   return `flavours ${listed(flavours).join('+')}, mass ${rounded(mass, 8)}, csw ${csw}, mu ${mu}`;
 }
 
