@@ -196,7 +196,7 @@ const reductionLinks = (): Float64Array[] => tabulate(15, (k) => toNatural(field
 /** Between the two lowest eigenvalues. Relaxation singles out the lowest mode in a number of sweeps that goes as its inverse. */
 async function gapOf(matrix: SparseMatrix): Promise<number> {
   const inverse = setUp(matrix, ON_LINKS);
-  const apply: Apply<Vector> = (out, b) => out.forEach((x, k) => assign(x, inverse.solve(b[k]).x));
+  const apply: Apply<Vector> = (out, b) => out.forEach((x, k) => assign(x, inverse.solve(b[k]).solution));
   const fillNoise = (out: Vector, number: number): void => assign(out, noiseFor(matrix, `mode ${number}`));
   const [{ space }, search] = [operatorOf(backend(), matrix), { count: 2, block: 1, tolerance: 1e-4, fillNoise }];
   const { values } = await lowModes({ space, apply }, search, async () => undefined);

@@ -42,16 +42,16 @@ export function haloOn({ lattice }: Layout): Parameter<Halo | undefined, HaloVie
   ) as Parameter<Halo | undefined, HaloView>;
 }
 
-const memoryAt = memoize((backend: Backend, precision: Precision, _place: string) => {
-  let memory = backend.allocate(precision, 0);
-  // Ranks on one node copy from each other through the kernel, which has to pin each page: so let it be a huge one.
-  const least = HUGE_PAGE_BYTES / memory.BYTES_PER_ELEMENT;
-  return (length: number): RealArray =>
-    memory.length < length ? (memory = backend.allocate(precision, Math.max(least, length))) : memory;
-});
+const workSpacesOf = memoize<Backend, [Precision], Map<string, RealArray>>(() => new Map());
 
 export function workSpace({ backend, precision }: Layout, place: string, length: number): RealArray {
-  return memoryAt(backend, precision, place)(length);
+  const spaces = workSpacesOf(backend, precision);
+  let memory = spaces.get(place) ?? backend.allocate(precision, 0);
+  // Ranks on one node copy from each other through the kernel, which has to pin each page: so let it be a huge one.
+  if (memory.length < length)
+    memory = backend.allocate(precision, Math.max(HUGE_PAGE_BYTES / memory.BYTES_PER_ELEMENT, length));
+  spaces.set(place, memory);
+  return memory;
 }
 
 /** Copies `width` lanes of each vector into a message, or out of one. */

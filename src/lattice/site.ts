@@ -163,8 +163,8 @@ export function sitesOf(layout: Layout, heading = 1, zone?: Zone): Parameter<Lay
   const { laneAddition, numberInSlot } = layout;
   return viewed(
     needs
-      ? derived(tables, (_: Layout) => ({
-          neighbours: ghostsOf(layout, needs.reach).neighbours,
+      ? derived(tables, (given: Layout) => ({
+          neighbours: ghostsOf(given, needs.reach).neighbours,
           laneAddition,
           numberInSlot,
         }))
