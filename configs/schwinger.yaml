@@ -9,7 +9,7 @@ beta: 4.0
 update: hmc
 steps: 5 # in one trajectory
 thermalize: 200 # updates before the chain counts
-count: 20 # configurations to save; raise it later to extend the ensemble
+count: 60 # configurations to save; raise it later to extend the ensemble
 every: 20 # updates from one to the next
 seed: 1
 out: ../ensembles/schwinger-example # relative to this file
