@@ -7,6 +7,7 @@ import { analyze, generate, measure, measureCustom, report } from '../../src/ind
 import { checkExceptional } from '../../src/workflow/analysis/exceptional.js';
 import { Findings } from '../../src/workflow/analysis/findings.js';
 import { Settings } from '../../src/workflow/analysis/settings.js';
+import { analyseCharge } from '../../src/workflow/analysis/topology.js';
 import { AWKWARD, CHAIN, measuredEnsemble } from '../support/analysed.js';
 import { contentsOf, ONE_THREAD, quarkgrid, refusal, scratch } from '../support/cli.js';
 import { mean, U1 } from '../support/markov-chain.js';
@@ -122,6 +123,19 @@ describe('what cannot be trusted', () => {
     expect(kindsOf(analysis)).toEqual(expect.arrayContaining(['frozen-topology', 'thermalisation']));
     expect(analysis.replicas[0].thermalisation.by).toBe('history');
     expect(rowOf(analysis, 'susceptibility').mean).toBeNull();
+  });
+
+  it('is a charge that changes often but slowly, which is not called frozen', () => {
+    const messagesFor = (chargeAt) => {
+      const updates = range(400).map((k) => k + 1);
+      const findings = new Findings('', [{ replica: 0, updates, skipped: 0 }], new Settings({}));
+      analyseCharge(findings, [Float64Array.from(updates, chargeAt)], [32, 32]);
+      return findings.warnings().flatMap(({ kind, message }) => (kind === 'frozen-topology' ? message : []));
+    };
+    expect(messagesFor((k) => Math.round(3 * Math.sin(k / 20)) + (k % 2))).toEqual([
+      expect.stringMatching(/^the charge changes sector \d{3} times, but moves too slowly/),
+    ]);
+    expect(messagesFor((k) => Math.floor(k / 50) % 2)).toEqual([expect.stringMatching(/frozen.* 8 times/)]);
   });
 
   it('is a mean that one configuration dominates', () => {

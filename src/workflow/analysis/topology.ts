@@ -33,13 +33,17 @@ export function analyseCharge(
   const changes = sum(charges.map((values, r) => sectorChanges(values.subarray(sampling[r].skipped))));
   const { tauInt } = charge.gamma();
   // A short chain whose charge changes at every other step is just short.
-  const isFrozen =
-    (changes < TRUSTED_CHANGES && 4 * changes < count) || (tauInt > SLOW && count < TRUSTED_LENGTH * tauInt);
+  const isStuck = changes < TRUSTED_CHANGES && 4 * changes < count;
+  const isFrozen = isStuck || (tauInt > SLOW && count < TRUSTED_LENGTH * tauInt);
+  const changing = `the charge changes sector ${counted(changes, 'time')}`;
+  const symptom = isStuck
+    ? `the topology is frozen, or the volume too small for it: ${changing}`
+    : `${changing}, but moves too slowly for a chain of this length to reach all sectors`;
   const cure =
     lattice?.length === 2 ? 'raise --count or --windings' : 'raise --count, or use a larger or coarser lattice';
   const frozen: Problem = {
     kind: 'frozen-topology',
-    message: `the topology is frozen, or the volume too small for it: the charge changes sector ${counted(changes, 'time')}, so other results may be biased too; ${cure}`,
+    message: `${symptom}, so other results may be biased too; ${cure}`,
   };
   if (isFrozen && changes < FEWEST_CHANGES) {
     for (const name of names) findings.unsupported(name, frozen);
