@@ -4,11 +4,20 @@
  */
 import ts from 'typescript';
 
-const { TypeFlags, SymbolFlags, ObjectFlags } = ts;
+const { TypeFlags, SymbolFlags, ObjectFlags, ElementFlags } = ts;
 const STRUCTURE = TypeFlags.Object | TypeFlags.UnionOrIntersection;
 
 const block = (lines: string[]): string =>
   lines.length === 0 ? '{}' : `{\n${lines.map((line) => `${line.replace(/^/gm, '  ')};\n`).join('')}}`;
+
+function tuple(type: ts.Type, items: string[]): string {
+  const { elementFlags } = (type as ts.TupleTypeReference).target;
+  const entries = elementFlags.map((flags, k) => {
+    if (flags & ElementFlags.Rest) return `...Array<${items[k]}>`;
+    return flags & ElementFlags.Optional ? `(${items[k]})?` : items[k];
+  });
+  return `[${entries.join(', ')}]`;
+}
 
 function modifiersOf(declaration: ts.Declaration | undefined): ts.ModifierFlags {
   return declaration ? ts.getCombinedModifierFlags(declaration) : ts.ModifierFlags.None;
@@ -104,7 +113,7 @@ export class TypePrinter {
     if (checker.isArrayType(type) || checker.isTupleType(type)) {
       const isReadonly = type.getProperty('push') === undefined;
       const items = this.typeArguments(type).map((item) => this.text(item));
-      if (checker.isTupleType(type)) return `${isReadonly ? 'readonly ' : ''}[${items.join(', ')}]`;
+      if (checker.isTupleType(type)) return `${isReadonly ? 'readonly ' : ''}${tuple(type, items)}`;
       return `${isReadonly ? 'ReadonlyArray' : 'Array'}<${items[0]}>`;
     }
     if (type.isUnion()) return this.union(this.alternatives(type));
