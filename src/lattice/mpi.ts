@@ -106,12 +106,18 @@ export function findMpiCompiler(): Toolchain | undefined {
   });
 }
 
+/** Why `findMpiCompiler` gave nothing. */
+export function noMpiCompiler(): string {
+  const { MPICC } = process.env;
+  return MPICC === undefined ? 'no mpicc was found' : `MPICC names "${MPICC}", which is no working mpicc`;
+}
+
 export const MPI_CURE =
   "install or load the launcher's own MPI with its mpicc (apt install libopenmpi-dev), name that in MPICC, or run without a launcher";
 
 export function loadMpi(): Mpi {
   const compiler = findMpiCompiler();
-  if (!compiler) throw new InputError(`this was started as an MPI job, and no mpicc was found; ${MPI_CURE}`);
+  if (!compiler) throw new InputError(`this was started as an MPI job, and ${noMpiCompiler()}; ${MPI_CURE}`);
   const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
   try {
     return withLibrary(compiler, 'mpi', SOURCE, (path) => {

@@ -12,7 +12,7 @@ import { solver } from '../krylov/solver.js';
 import { dot } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import { memoryLimit } from '../lattice/limits.js';
-import { findMpiCompiler, MPI_CURE } from '../lattice/mpi.js';
+import { findMpiCompiler, MPI_CURE, noMpiCompiler } from '../lattice/mpi.js';
 import { ranks } from '../lattice/ranks.js';
 import { pointSource } from '../observables/sources.js';
 import type { MadeBy } from './job.js';
@@ -68,7 +68,7 @@ export function doctor(options: OptionsOf<'doctor'>): Diagnosis {
   }
   const mpi = onPath('mpirun') ?? onPath('srun');
   if (mpi && !findMpiCompiler())
-    advice.push(`there is ${mpi} but no mpicc, so jobs of several ranks are refused; ${MPI_CURE}`);
+    advice.push(`there is ${mpi} but ${noMpiCompiler()}, so jobs of several ranks are refused; ${MPI_CURE}`);
   const deviation = freeFieldDeviation(backend);
   const passed = deviation < 1e-10;
   if (!passed)

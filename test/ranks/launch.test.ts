@@ -97,7 +97,7 @@ describe.skipIf(withoutMpi)('under mpirun', () => {
 
   it('without a usable MPI it refuses, and writes nothing', async () => {
     const { status, stderr } = await quarkgrid(['run', runFile, '--out', file('copies')], under(2, { MPICC: 'false' }));
-    expect([status, ...messagesIn(stderr)]).toEqual([2, expect.stringMatching(/no mpicc was found; install/)]);
+    expect([status, ...messagesIn(stderr)]).toEqual([2, expect.stringMatching(/MPICC names "false".*; install/)]);
     expect(existsSync(file('copies'))).toBe(false);
   });
 
