@@ -6,7 +6,7 @@ import { InputError, RunError } from '../errors.js';
 import { writeTextAtomically } from '../io/files.js';
 import { formatExtents } from '../lattice/geometry.js';
 import { ranks } from '../lattice/ranks.js';
-import { kebabCase } from '../words.js';
+import { counted, kebabCase } from '../words.js';
 import { membersOf } from './ensemble.js';
 import { requireFreeName } from './free-name.js';
 import { fermionParameters, requireMass } from './inverter.js';
@@ -113,13 +113,13 @@ export async function tune(path: string, options: OptionsOf<'tune'>, controls: C
     await progress(1, 1);
   } catch (error) {
     if (!(error instanceof Stopped)) throw error;
-    job.warn(`${error.message}; the result is the best of the ${trials.length} settings tried`);
+    job.warn(`${error.message}; the result is the best of the ${counted(trials.length, 'setting')} tried`);
   }
   if (!best) throw new RunError('no solver converged; check the mass, or raise --max-iterations');
 
   const chosen = Object.entries(layered(SOLVER_OPTIONS, checked, best.choice));
   const lines = chosen.map(([key, value]) => `${kebabCase(key)}: ${typedForm(value)}\n`);
-  const section = `# Tuned for ${columns} columns on ${formatExtents(extents)}, with ${job.backend.threads} threads.\n${lines.join('')}`;
+  const section = `# Tuned for ${counted(columns, 'column')} on ${formatExtents(extents)}, with ${counted(job.backend.threads, 'thread')}.\n${lines.join('')}`;
   if (out !== undefined) writeTextAtomically(out, section);
   return { ...job.madeBy, section, trials, columns, seconds: best.seconds };
 }
