@@ -5,6 +5,7 @@ import type { Backend, BackendName } from './backend.js';
 import { findCompiler } from './compiler.js';
 import { jsBackend } from './js-backend.js';
 import { nativeBackend } from './native-backend.js';
+import { isPrecompiled } from './precompiled.js';
 
 export interface BackendOptions {
   backend?: BackendName | undefined;
@@ -34,6 +35,12 @@ export function selectBackend(
   try {
     if (compiler) {
       const native = keep([compiler, threads], () => nativeBackend(compiler, threads));
+      const { CC } = process.env;
+      if (CC && compiler.command !== CC && !isPrecompiled()) {
+        warn(
+          `CC is "${CC}", which does not run as a C compiler, so ${compiler.command} is used; name one program in CC`,
+        );
+      }
       if (native.threads < threads) {
         warn(`${compiler.command} has no OpenMP, so kernels run on one thread; install libomp, or name GCC in CC`);
       }

@@ -17,6 +17,13 @@ it.skipIf(!hasClang)('takes the compiler that CC names', () => {
   expect(findCompiler()).toMatchObject({ command: 'clang', fingerprint: expect.stringContaining('__clang__') });
 });
 
+it('says so when it passes over the compiler that CC names', () => {
+  const warn = vi.fn();
+  vi.stubEnv('CC', 'no-such-compiler');
+  expect(selectBackend({ threads: 1 }, warn).name).toBe('native');
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(/CC is "no-such-compiler".*is used/)]]);
+});
+
 describe('without a compiler', () => {
   function select(backend, warn) {
     vi.stubEnv('PATH', import.meta.dirname);
