@@ -1,6 +1,7 @@
 /** The low modes of D and of the gauge Laplacian, against plane waves and the dense plain operator. */
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { fieldOf, measuredCriticalMass } from '../../scripts/validation/bootstrap-support.js';
 import { ComplexMatrix } from '../../src/dense/matrix.js';
 import { schurForm } from '../../src/dense/schur.js';
 import { generate, measure, report } from '../../src/index.js';
@@ -51,6 +52,11 @@ it.each([1.5, -0.6])('from the mass %d, it finds the left edge of the dense spec
   for (const value of found.diracEigenvalues)
     expect(Math.min(...eigenvalues.map((exact) => modulus(minus(minus(value, c(mass)), exact))))).toBeLessThan(1e-7);
   expect(Object.keys(found).sort()).toEqual(['criticalMass', 'diracEigenvalues', 'file']);
+});
+
+it('the critical mass comes from the leftmost eigenvalue, also where a dozen others are nearer to zero', async () => {
+  // From LAPACK on the dense operator, whose leftmost pair has the imaginary parts ±0.20.
+  expect(await measuredCriticalMass(fieldOf(32, 3, 4), 3)).toBeCloseTo(-0.158115031, 6);
 });
 
 it('the report gives the mean critical mass, and plots the modes', async () => {

@@ -3,6 +3,7 @@
  *   (Aψ)(x) = 2d ψ(x) − Σ_ν [U_ν(x) ψ(x+ν) + U_ν(x−ν)† ψ(x−ν)],
  * with the fermions' boundary. The mass only shifts the first, so they are sought at a mass that puts the edge near zero.
  */
+import { product } from '../../collections.js';
 import type { Complex } from '../../dense/complex.js';
 import { abs, complex } from '../../dense/complex.js';
 import { WilsonOperator } from '../../dirac/wilson.js';
@@ -12,7 +13,8 @@ import { krylovSchur } from '../../krylov/krylov-schur.js';
 import { lowModes } from '../../krylov/lanczos.js';
 import { hermitianCg } from '../../krylov/multi-shift-cg.js';
 import { requireConverged, solver } from '../../krylov/solver.js';
-import type { Apply } from '../../krylov/space.js';
+import type { Apply, LinearOperator } from '../../krylov/space.js';
+import { copy, dot, norm2 } from '../../krylov/space.js';
 import type { Field } from '../../lattice/field.js';
 import { scaleComponents } from '../../lattice/scale-components.js';
 import { fillNoise } from '../../lattice/site-random.js';
@@ -26,26 +28,34 @@ type Surroundings = Pick<QuarkContext, 'configuration' | 'inverter' | 'warn' | '
 const BLOCK = 2;
 /** The leftmost eigenvalue may be complex, and need not be the nearest. */
 const FEWEST_MODES = 12;
+/** Of the search along the edge, which doubles its modes until they settle the matter. */
+const ALONG_EDGE = { first: 8, most: 32 };
 const ROUGH = { count: 6, tolerance: 1e-2, restarts: 0 };
 const MAX_RESTARTS = 200;
 const MAX_MOVES = 8;
 /** Of the distance to the edge, in one move of the mass. */
 const APPROACH = 0.75;
 
-async function nearestToZero(
+/** The pairs of largest modulus, with the reciprocals of their values. */
+async function dominantPairs(
   context: Surroundings,
-  mass: number,
+  operator: LinearOperator<Field>,
   { count: wanted, tolerance, restarts }: typeof ROUGH,
+  share: (found: number) => number,
 ): Promise<ComplexEigenpairs<Field>> {
-  const [inverse, seed] = [untwistedInverse(context, wanted, tolerance, mass), context.inverter.seed.for('edge')];
-  const count = Math.min(wanted, inverse.space.dimension);
+  const [count, seed] = [Math.min(wanted, operator.space.dimension), context.inverter.seed.for('edge')];
   const noise = (out: Field, number: number): void => void fillNoise(out, 'gaussian', seed.for(number));
-  const search = krylovSchur(inverse, { count, tolerance, block: BLOCK, fillNoise: noise }, restarts);
+  const search = krylovSchur(operator, { count, tolerance, block: BLOCK, fillNoise: noise }, restarts);
   for (;;) {
     const { done, value } = search.next();
     if (done) return value;
-    await context.progress(restarts > 0 ? value : 0, count + 1);
+    await context.progress(share(value), count + 1);
   }
+}
+
+function nearestToZero(context: Surroundings, mass: number, search: typeof ROUGH): Promise<ComplexEigenpairs<Field>> {
+  const inverse = untwistedInverse(context, search.count, search.tolerance, mass);
+  return dominantPairs(context, inverse, search, (found) => (search.restarts > 0 ? found : 0));
 }
 
 const leftmost = (values: readonly Complex[]): number => Math.min(...values.map(({ re }) => re));
@@ -61,6 +71,53 @@ async function massNearEdge(context: Surroundings): Promise<number> {
     mass = distance > 0 ? mass - APPROACH * distance : Math.max(0, mass - 2 * distance);
   }
   return mass;
+}
+
+/**
+ * The least real part of the spectrum at this mass, given that of one eigenvalue. The nearest to zero can miss it, since
+ * the edge is nearly upright. But whatever lies left of e is further than c − e from a point c on the far right, so it has
+ * a modulus above 1 as an eigenvalue of ((c − D) / (c − e))ᵖ. That takes no solves, and the power sets the largest apart.
+ */
+async function leastRealPart(
+  context: Surroundings,
+  mass: number,
+  known: number,
+  search: typeof ROUGH,
+): Promise<number> {
+  const { gaugeField, fermion, layout } = context.inverter.d;
+  const [{ space, apply: d }, { dimension, extents }] = [
+    WilsonOperator.on(gaugeField, { ...fermion, mass, mu: 0 }),
+    layout.lattice,
+  ];
+  const [radius, power] = [2 * dimension + mass - known, Math.round(dimension * product(extents) ** (1 / dimension))];
+  const [image, factors] = [space.create(), [complex(1 + known / radius), complex(-1 / radius)]];
+  const apply: Apply<Field> = (out, x) =>
+    out.forEach((y, k) => {
+      copy(space, y, x[k]);
+      for (let step = 0; step < power; step++) {
+        d([image], [y]);
+        space.combine(y, factors, [y, image]);
+      }
+    });
+  const realPartOf = (v: Field): number => (d([image], [v]), dot(space, v, image).re / norm2(space, v));
+
+  const most = Math.max(ALONG_EDGE.most, search.count);
+  let least = known;
+  for (let count = ALONG_EDGE.first; ; count = Math.min(2 * count, most)) {
+    const pairs = await dominantPairs(context, { space, apply }, { ...search, count }, () => count);
+    if (pairs.found < pairs.values.length) break;
+    // No eigenvalue lies left of its bound, and those that were not found have larger bounds.
+    const bounds = pairs.values.map((value) => known + radius * (1 - abs(value) ** (-1 / power)));
+    const parts = pairs.vectors().flatMap((v, k) => (bounds[k] < least ? realPartOf(v) : []));
+    // One that is known already keeps the value from the inverse, which is the more accurate.
+    least = Math.min(least, ...parts.filter((part) => part < known - search.tolerance));
+    if (bounds[bounds.length - 1] >= least - search.tolerance || count >= space.dimension) return least;
+    if (count === most) break;
+  }
+  context.warn(
+    `the critical mass may be higher than given, since ${most} modes do not cover the left edge of D; raise --vectors to search further`,
+  );
+  return least;
 }
 
 /** The eigenvalues by rising modulus, and the mass at which the leftmost has no real part. */
@@ -82,7 +139,7 @@ export async function diracEdge(
   const rank = (z: Complex): number => abs(z) * (1 - tolerance * Math.sign(z.im));
   return {
     diracEigenvalues: shifted.sort((a, b) => rank(a) - rank(b)).slice(0, count),
-    criticalMass: mass - leftmost(values),
+    criticalMass: mass - (await leastRealPart(context, mass, leftmost(values), search)),
   };
 }
 
