@@ -132,13 +132,13 @@ export const inverterFor = (u: GaugeField, options: FermionOptions): Inverter =>
   inverterOn(settingOf(u), fermionParameters({ boundary: 'periodic', ...options }, u.layout.lattice.extents));
 
 /** The critical mass as `measure spectrum` finds it. The search starts a little above the masses that this β gives. */
-export async function measuredCriticalMass(u: GaugeField, beta: number): Promise<number> {
+export async function measuredCriticalMass(u: GaugeField, beta: number, tolerance = 1e-6): Promise<number> {
   const context = {
     ...settingOf(u),
     inverter: inverterFor(u, { mass: -0.25 / beta }),
     progress: async () => undefined,
   };
-  return (await diracEdge(context, 1, 1e-6)).criticalMass;
+  return (await diracEdge(context, 1, tolerance)).criticalMass;
 }
 
 const EDGE = { count: 8, block: 1, tolerance: 1e-8 };

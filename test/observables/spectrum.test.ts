@@ -54,9 +54,9 @@ it.each([1.5, -0.6])('from the mass %d, it finds the left edge of the dense spec
   expect(Object.keys(found).sort()).toEqual(['criticalMass', 'diracEigenvalues', 'file']);
 });
 
-it('the critical mass comes from the leftmost eigenvalue, also where a dozen others are nearer to zero', async () => {
+it.each([1e-6, 1e-2])('at the tolerance %d, it finds a leftmost eigenvalue beyond the nearest dozen', async (tol) => {
   // From LAPACK on the dense operator, whose leftmost pair has the imaginary parts ±0.20.
-  expect(await measuredCriticalMass(fieldOf(32, 3, 4), 3)).toBeCloseTo(-0.158115031, 6);
+  expect(await measuredCriticalMass(fieldOf(32, 3, 4), 3, tol)).toBeCloseTo(-0.158115031, 6);
 });
 
 it('the report gives the mean critical mass, and plots the modes', async () => {

@@ -28,8 +28,8 @@ type Surroundings = Pick<QuarkContext, 'configuration' | 'inverter' | 'warn' | '
 const BLOCK = 2;
 /** The leftmost eigenvalue may be complex, and need not be the nearest. */
 const FEWEST_MODES = 12;
-/** Of the search along the edge, which doubles its modes until they settle the matter. */
-const ALONG_EDGE = { first: 8, most: 32 };
+/** The search along the edge doubles its modes until they settle the matter. Its tolerance is one of real parts too. */
+const ALONG_EDGE = { first: 8, most: 32, loosest: 1e-6 };
 const ROUGH = { count: 6, tolerance: 1e-2, restarts: 0 };
 const MAX_RESTARTS = 200;
 const MAX_MOVES = 8;
@@ -101,17 +101,17 @@ async function leastRealPart(
     });
   const realPartOf = (v: Field): number => (d([image], [v]), dot(space, v, image).re / norm2(space, v));
 
-  const most = Math.max(ALONG_EDGE.most, search.count);
+  const [most, tolerance] = [Math.max(ALONG_EDGE.most, search.count), Math.min(ALONG_EDGE.loosest, search.tolerance)];
   let least = known;
   for (let count = ALONG_EDGE.first; ; count = Math.min(2 * count, most)) {
-    const pairs = await dominantPairs(context, { space, apply }, { ...search, count }, () => count);
+    const pairs = await dominantPairs(context, { space, apply }, { ...search, count, tolerance }, () => count);
     if (pairs.found < pairs.values.length) break;
     // No eigenvalue lies left of its bound, and those that were not found have larger bounds.
     const bounds = pairs.values.map((value) => known + radius * (1 - abs(value) ** (-1 / power)));
     const parts = pairs.vectors().flatMap((v, k) => (bounds[k] < least ? realPartOf(v) : []));
     // One that is known already keeps the value from the inverse, which is the more accurate.
-    least = Math.min(least, ...parts.filter((part) => part < known - search.tolerance));
-    if (bounds[bounds.length - 1] >= least - search.tolerance || count >= space.dimension) return least;
+    least = Math.min(least, ...parts.filter((part) => part < known - tolerance));
+    if (bounds[bounds.length - 1] >= least - tolerance || count >= space.dimension) return least;
     if (count === most) break;
   }
   context.warn(
