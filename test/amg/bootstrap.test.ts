@@ -1,10 +1,12 @@
 /** Kahl's parts against their definitions. `npm run validate -- bootstrap` has the published figures. */
 import { describe, expect, it } from 'vitest';
 import { gallery } from '../../src/amg.js';
+import { gaugeLaplacian } from '../../src/amg/gallery/gauge-laplacian.js';
 import { wilsonMatrix } from '../../src/amg/gallery/wilson.js';
 import { Hierarchy } from '../../src/amg/hierarchy.js';
 import { pencilRelaxation } from '../../src/amg/pencil-relaxation.js';
 import { hermitianEigenvalues } from '../../src/dense/hermitian-eigen.js';
+import { Seed } from '../../src/random/seed.js';
 import { columnSweeps } from '../../src/sparse/column-sweep.js';
 import { gaussSeidelSweep } from '../../src/sparse/sweeps.js';
 import { amg } from '../../src/workflow/amg.js';
@@ -54,6 +56,17 @@ it.each([
   expectClose(
     rowsOf(wilsonOn(small, 0.1, sign)),
     new PlainDirac(small, { mass: 0.1, csw: 0, mu: 0, boundary }).dense(),
+  );
+});
+
+it('the Hermitian part of the Wilson matrix is half the gauge Laplacian plus the mass, on each spin', () => {
+  const u = randomGauge([4, 4], 0.7);
+  const a = rowsOf(gaugeLaplacian(js, 4, flatten(u.links), Seed.of(1)).matrix);
+  // The gallery shifts the Laplacian, by twice this mass.
+  const wilson = rowsOf(wilsonOn(u, (a[0][0].re - 4) / 2));
+  expectClose(
+    add(wilson, dagger(wilson)),
+    range(32).map((i) => range(32).map((j) => (i % 2 === j % 2 ? a[i >> 1][j >> 1] : c(0)))),
   );
 });
 
