@@ -31,7 +31,8 @@ import { chiralBlock, chiralities, spinorsOn, zeroSpinor } from './spin.js';
 
 export interface Hop {
   readonly u: HoppingLinksView;
-  readonly psi: (y: Site) => Spinor;
+  /** It is also told where the same hop into the next site will come from, for prefetching. */
+  readonly psi: (y: Site, upcoming: () => Site) => Spinor;
   readonly adjoint?: boolean;
   /** Set where every step stays inside a block, which never reorders the lanes. */
   readonly sameLane?: boolean;
@@ -48,7 +49,7 @@ function signedBlock(dimension: number, direction: number, adjoint = false): Mat
 
 /** What the site y gives to the hop that reaches it in this direction. The link on the `upcoming` site is prefetched. */
 function halfSpinor(y: Site, direction: number, { u, psi, adjoint }: Hop, upcoming: () => Site): Matrix {
-  const [upper, lower] = chiralities(psi(y));
+  const [upper, lower] = chiralities(psi(y, upcoming));
   const projected = upper.addProduct(signedBlock(y.dimension, direction, adjoint), lower).transpose();
   return direction % 2 === 0
     ? projected

@@ -70,7 +70,7 @@ export function blockField(layout: Layout, form: Form): Field {
 function matricesOn(layout: Layout, form: Form): Parameter<SiteTerm, (x: Site, chirality: number) => Matrix> {
   const stored = bundle({ blocks: blocksOn(layout, form), shift: complex });
   return viewed(stored, ({ blocks, shift }) => (x, chirality) => {
-    const { matrix } = blocks.at(x, chirality);
+    const { matrix } = blocks.at(x, chirality, x.next());
     return matrix.addScaled(chirality === 0 ? shift : shift.conj(), Matrix.identity(matrix.rows));
   });
 }

@@ -18,6 +18,7 @@ import { haloOn, overlapping } from '../lattice/halo.js';
 import type { Layout, Region } from '../lattice/layout.js';
 import { transfer } from '../lattice/transfer.js';
 import { setCloverBlocks } from './clover.js';
+import type { Hop } from './hopping.js';
 import { addHops, applyHopping, hoppingFlops, spinorHalo } from './hopping.js';
 import type { Boundary, HoppingLinks, LinkStorage } from './hopping-links.js';
 import { hoppingLinks, hoppingLinksIn, hoppingLinksOn, setHoppingLinks } from './hopping-links.js';
@@ -47,7 +48,8 @@ const wholeKernel = memoize((layout: Layout, storage: LinkStorage, form: Form, a
   };
   return batchKernel('dirac', layout, signature, (x, k, { out, psi, u, a, halo }) => {
     const source = psi(k);
-    out(k).set(x, addHops(a(x, source.at(x)), x, { u, psi: (y) => source.at(y), adjoint, halo, column: k }));
+    const hop: Hop = { u, psi: (y, upcoming) => source.at(y, 0, upcoming()), adjoint, halo, column: k };
+    out(k).set(x, addHops(a(x, source.at(x)), x, hop), 0, x.next());
   });
 });
 

@@ -14,9 +14,11 @@ const HALF_WORD = 0x10000;
 /** What `loadPacked` is to be multiplied by. A formula does that once, on a sum or on the other factor. */
 export const PACKED_UNIT = 1 / (STEPS * HALF_WORD);
 
-export function loadPacked(start: Pointer, shape: Matrix): Matrix {
+/** The words at `upcoming` are fetched meanwhile. */
+export function loadPacked(start: Pointer, shape: Matrix, upcoming?: Pointer): Matrix {
   return shape.map((_, i, j) => {
     const word = start.plusVectors(i * shape.columns + j).words();
+    upcoming?.plusVectors(i * shape.columns + j).prefetch();
     return new Cx(word.and(0xffff0000).toSignedReal(), word.mul(HALF_WORD).toSignedReal());
   });
 }

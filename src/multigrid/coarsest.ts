@@ -88,13 +88,21 @@ export function mayBeFactorised({ coarsest }: CoarsestSettings, dimension: numbe
   );
 }
 
-function strongMethods({ space }: CoarseOperator): CoarsestSettings['coarsest'] {
-  return space.dimension <= SMALL_DIMENSION ? ['direct'] : ['block-diagonal', 'polynomial', 'gcro-dr'];
+/**
+ * The polynomial saves only orthogonalisation. For each step that a solve has, a step's orthogonalisation takes as long
+ * as this many of the operator's operations on each unknown.
+ */
+const ORTHOGONALISATION_FLOPS = 50;
+
+function strongMethods({ space, flops }: CoarseOperator, iterations: number): CoarsestSettings['coarsest'] {
+  if (space.dimension <= SMALL_DIMENSION) return ['direct'];
+  const isLong = ORTHOGONALISATION_FLOPS * iterations > flops / space.dimension;
+  return ['block-diagonal', 'gcro-dr', ...(isLong ? (['polynomial'] as const) : [])];
 }
 
 /** For so many solves that `auto` need not wait for them to dominate. */
 export function lastingMethod(d: CoarseOperator, settings: MultigridSettings): Method<Field, CoarseOperator> {
-  const coarsest = settings.coarsest.flatMap((name) => (name === 'auto' ? strongMethods(d) : name));
+  const coarsest = settings.coarsest.flatMap((name) => (name === 'auto' ? strongMethods(d, Infinity) : name));
   return coarsestMethod({ ...settings, coarsest }, settings.levels[settings.levels.length - 1].coarseRestart);
 }
 
@@ -121,10 +129,10 @@ export function coarsestSolver(d: CoarseOperator, { settings, profile }: CycleCo
   if (!chosen.includes('auto')) return solverWith([]);
 
   const light = solverWith(['block-diagonal']);
-  const strong = solverWith(strongMethods(d));
-  let dominates = false;
+  let strong: Apply<Field> | undefined;
   return (out, b) => {
-    dominates ||= counts.iterations > Math.max(DOMINATING.totalIterations, DOMINATING.meanIterations * counts.solves);
-    (dominates ? strong : light)(out, b);
+    if (counts.iterations > Math.max(DOMINATING.totalIterations, DOMINATING.meanIterations * counts.solves))
+      strong ??= solverWith(strongMethods(d, counts.iterations / counts.solves));
+    (strong ?? light)(out, b);
   };
 }

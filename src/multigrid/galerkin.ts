@@ -40,10 +40,9 @@ const projectKernel = memoize((level: LevelFormulas, vectors: number) =>
       d: level.operator,
       fine: fieldOrigins,
       halo: haloOn(level.layout),
-      count: int,
       direction: int,
     },
-    (block, { transfer, d, fine, halo, count, direction }) => {
+    (block, { transfer, d, fine, halo, direction }) => {
       const isSiteBlock = direction.equals(SITE_BLOCK);
       const included = (x: Site, k: number): Flag => {
         const inside = isSiteBlock.and(block.isExit(x, k).not());
@@ -55,9 +54,7 @@ const projectKernel = memoize((level: LevelFormulas, vectors: number) =>
         return d.addHops(start.get(), x, { origin, halo, column }, (k) => included(x, k));
       };
       transfer.restrict(block, (add) =>
-        block.forSites((x) =>
-          when(isSiteBlock.or(block.isExit(x, direction)), () => loop(0, count, (k) => add(x, k, imageAt(x, k)))),
-        ),
+        block.forSites((x) => when(isSiteBlock.or(block.isExit(x, direction)), () => add(x, (k) => imageAt(x, k)))),
       );
     },
     level.chiral.target,
@@ -122,18 +119,11 @@ export function galerkin(d: LevelOperator, p: Prolongator, work: Fields): Coarse
   const allColumns = work.map(() => new Field(layout, 2 * n));
   for (const unknowns of batches(0, n, work.length)) {
     const [fine, columns] = [work.slice(0, unknowns.length), allColumns.slice(0, unknowns.length)];
-    columns.forEach(({ data }, k) => {
-      data.fill(0);
-      for (let at = unknowns[k]; at < data.length; at += 2 * n) data[at] = 1;
-    });
-    p.prolong(fine, columns);
+    p.columns(fine, unknowns[0]);
     const halo = haloFor(d, fine);
     for (let direction = 0; direction < directions; direction++) {
       if (direction % 2 === 1 && direction !== SITE_BLOCK) continue;
-      projectKernel(formulasOf(d), p.vectors)(
-        {},
-        { transfer: { p, coarse: columns }, d, fine, halo, count: fine.length, direction },
-      );
+      projectKernel(formulasOf(d), p.vectors)({}, { transfer: { p, coarse: columns }, d, fine, halo, direction });
       gatherParts(d.layout, columns);
       storeKernel(layout, n)(columns, { a, m, columns, first: unknowns[0], direction });
     }

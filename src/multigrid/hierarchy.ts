@@ -86,6 +86,15 @@ class LevelBuilder {
     return this;
   }
 
+  /** Keeps the test vectors from all falling onto the lowest mode. As P spans them, they can be made orthonormal on the level below. */
+  private separate({ space }: CoarseOperator): void {
+    const { testVectors, prolongator } = this;
+    const images = testVectors.map(() => space.create());
+    prolongator.restrict(images, testVectors);
+    images.forEach((v, j) => orthonormalise(space, v, images.slice(0, j)));
+    prolongator.prolong(testVectors, images);
+  }
+
   private levelBelow(coarse: CoarseOperator, adapted: boolean): Level | undefined {
     const { depth, context, testVectors } = this;
     const settings = context.settings.levels.at(depth + 1);
@@ -115,9 +124,8 @@ class LevelBuilder {
         below: this.levelBelow(coarse, adapted && round === rounds),
       };
       if (round === rounds) return level;
+      this.separate(coarse);
       this.iterate(testVectors, cycle(level, context));
-      // Otherwise all would fall onto the lowest mode.
-      testVectors.forEach((v, j) => orthonormalise(operator.space, v, testVectors.slice(0, j)));
     }
   }
 }

@@ -5,7 +5,7 @@
  */
 import { memoize } from '../collections.js';
 import type { Hop } from '../dirac/hopping.js';
-import { addSomeHops, spinorHalo } from '../dirac/hopping.js';
+import { addHops, addSomeHops, spinorHalo } from '../dirac/hopping.js';
 import { hoppingLinksOn } from '../dirac/hopping-links.js';
 import type { Form } from '../dirac/site-term.js';
 import { siteTermOn } from '../dirac/site-term.js';
@@ -32,13 +32,14 @@ export type LevelOperator = WilsonOperator | CoarseOperator;
 
 /** A site's vector in memory. The upper half of the matrix has positive chirality. */
 export interface SiteVector {
-  load(): Matrix;
+  /** It may meanwhile fetch the vector number `upcoming` of the same array. */
+  load(upcoming?: Int): Matrix;
   store(value: Matrix): void;
 }
 
 export interface OperatorView<V> {
-  /** `start` plus the hops into x whose direction is `included`. With ψ as a function, they must stay inside the block. */
-  addHops(start: Matrix, x: Site, psi: Operand | ((y: Site) => V), included: (direction: number) => Flag): Matrix;
+  /** `start` plus the hops into x, or those whose direction is `included`. With ψ as a function, they must stay inside the block. */
+  addHops(start: Matrix, x: Site, psi: Operand | ((y: Site) => V), included?: (direction: number) => Flag): Matrix;
   siteTerm(x: Site, psi: V): Matrix;
   inverseSiteTerm(x: Site, psi: V): Matrix;
 }
@@ -68,13 +69,14 @@ const fineFormulas = memoize((layout: Layout, form: Form, inverseForm: Form): Le
     inverseSiteTerm: siteTermOn(layout, inverseForm),
   });
   const vectorAt = (start: Pointer, index: Int): SiteVector => {
-    const at = start.plusVectors(index, shaped.zero.parts().length);
-    return { load: () => at.load(shaped.zero), store: (value) => at.store(value) };
+    const place = (k: Int): Pointer => start.plusVectors(k, shaped.zero.parts().length);
+    const at = place(index);
+    return { load: (upcoming) => at.load(shaped.zero, upcoming && place(upcoming)), store: (value) => at.store(value) };
   };
   const hopOf = (psi: Operand | ((y: Site) => SiteVector)): Omit<Hop, 'u'> =>
     typeof psi === 'function'
       ? { psi: (y) => psi(y).load(), sameLane: true }
-      : { ...psi, psi: (y) => vectorAt(psi.origin, y.cell).load() };
+      : { ...psi, psi: (y, upcoming) => vectorAt(psi.origin, y.cell).load(upcoming().cell) };
   return {
     layout,
     whole: shaped,
@@ -83,7 +85,10 @@ const fineFormulas = memoize((layout: Layout, form: Form, inverseForm: Form): Le
     operator: viewed(
       derived(parts, (d: WilsonOperator) => d),
       ({ links: u, siteTerm, inverseSiteTerm }): OperatorView<SiteVector> => ({
-        addHops: (start, x, psi, included) => addSomeHops(start, x, { u, ...hopOf(psi) }, included),
+        addHops(start, x, psi, included) {
+          const hop = { u, ...hopOf(psi) };
+          return included ? addSomeHops(start, x, hop, included) : addHops(start, x, hop);
+        },
         siteTerm: (x, psi) => siteTerm(x, psi.load()),
         inverseSiteTerm: (x, psi) => inverseSiteTerm(x, psi.load()),
       }),
@@ -111,7 +116,9 @@ const coarseFormulas = memoize((layout: Layout, n: number): LevelFormulas<Planar
         const hops = variable(start.scale(0));
         const at = typeof psi === 'function' ? psi : (y: Site): Planar => vectorOn(y, n, psi);
         for (let k = 0; k < 2 * x.dimension; k++) {
-          when(included(k), () => hops.update((total) => addPackedProduct(total, m(x, k), at(x.neighbour(k)))));
+          const add = (): void => hops.update((total) => addPackedProduct(total, m(x, k), at(x.neighbour(k))));
+          if (included) when(included(k), add);
+          else add();
         }
         return start.addScaled(PACKED_UNIT, hops.get());
       },

@@ -8,7 +8,7 @@ import { memoize } from '../collections.js';
 import { chiralities } from '../dirac/spin.js';
 import type { Fields } from '../dirac/stencil.js';
 import { Cx } from '../kernel/complex.js';
-import { accumulate, loop, variable } from '../kernel/control.js';
+import { accumulate, loop, repeatWhile, variable } from '../kernel/control.js';
 import { Matrix } from '../kernel/matrix.js';
 import type { Pointer } from '../kernel/memory.js';
 import { loadPacked, PACKED_UNIT, packedArray, storePacked } from '../kernel/packed.js';
@@ -18,7 +18,7 @@ import { Planar } from '../kernel/planar.js';
 import type { Int } from '../kernel/values.js';
 import { sqrt } from '../kernel/values.js';
 import { countWork } from '../krylov/work.js';
-import { fieldOrigins } from '../lattice/batch.js';
+import { batchKernel, fieldOrigins } from '../lattice/batch.js';
 import type { Block } from '../lattice/blocks.js';
 import { blockKernel, coarseCellsOf } from '../lattice/blocks.js';
 import { gatherParts } from '../lattice/gathering.js';
@@ -35,6 +35,9 @@ function entriesOf(level: LevelFormulas, vectors: number): Parameter<Int32Array,
     (start) => (x, j) => start.plusVectors(x.cell.mul(2 * vectors).add(j), halfOf(level).flat().length),
   );
 }
+
+/** A vector that keeps less of its squared length than this is far from orthogonal in single precision, and takes a second pass. */
+const CANCELLATION = 0.01;
 
 const spanKernel = memoize((level: LevelFormulas, vectors: number) => {
   const half = halfOf(level);
@@ -54,14 +57,16 @@ const spanKernel = memoize((level: LevelFormulas, vectors: number) => {
           const [upper, lower] = chiralities(level.vectorAt(tests(j), x.cell).load());
           local.set(at(j, n), upper.scale(chirality.equals(0).toReal()).addScaled(chirality.toReal(), lower));
         });
-        // In single precision one pass leaves nearly parallel vectors far from orthogonal.
-        loop(0, 2, () => {
+        repeatWhile((pass) => {
+          const before = dot(j, j).re;
           loop(0, j, (i) => {
             const overlap = dot(i, j).neg();
             loop(0, volume, (n) => local.update(at(j, n), (v) => v.addScaled(overlap, local.get(at(i, n)))));
           });
-          const factor = sqrt(dot(j, j).re.add(1e-36)).reciprocal();
+          const after = dot(j, j).re;
+          const factor = sqrt(after.add(1e-36)).reciprocal();
           loop(0, volume, (n) => local.update(at(j, n), (v) => v.scale(factor)));
+          return pass.equals(0).and(after.lessThan(before.mul(CANCELLATION)).anyLane());
         });
         block.forSites((x, n) => storePacked(out(x, chirality.mul(vectors).add(j)), local.get(at(j, n))));
       });
@@ -72,8 +77,8 @@ const spanKernel = memoize((level: LevelFormulas, vectors: number) => {
 
 /** The two ways between a batch of coarse fields and the sites of one block cell. */
 export interface Transfer {
-  /** `visit` goes over the sites, and hands over a value for a column wherever that is not zero. */
-  restrict(block: Block, visit: (add: (x: Site, column: Int, value: Matrix) => void) => void): void;
+  /** `visit` goes over the sites, and hands over the value of each column wherever those are not zero. */
+  restrict(block: Block, visit: (add: (x: Site, value: (column: Int) => Matrix) => void) => void): void;
   prolong(block: Block, store: (x: Site, column: Int, value: Matrix) => void): void;
 }
 
@@ -89,6 +94,7 @@ export function transferOf(
       coarse: fieldOrigins,
       count: int,
       local: localArray(Cx.zero),
+      halves: localArray(half),
     }),
     ({ p, coarse }: { p: Prolongator; coarse: Fields }) => ({
       entries: p.data,
@@ -96,27 +102,30 @@ export function transferOf(
       coarse,
       count: coarse.length,
       local: n * coarse.length,
+      halves: 2 * coarse.length,
     }),
   );
-  return viewed(parts, ({ entries, cells, coarse, count, local }) => {
+  return viewed(parts, ({ entries, cells, coarse, count, local, halves }) => {
     const forUnknowns = (
       block: Block,
       body: (site: ReturnType<Block['coarseSite']>, j: Int, slot: Int) => void,
     ): void =>
       loop(0, count, (k) => {
         const site = block.coarseSite(cells, new Planar(coarse(k), n));
-        loop(0, n, (j) => body(site, j, k.mul(n).add(j)));
+        loop(0, n, (j) => body(site, j, j.mul(count).add(k)));
       });
     return {
       restrict(block, visit) {
         loop(0, count.mul(n), (slot) => local.set(slot, Cx.zero));
-        visit((x, k, value) =>
-          chiralities(value).forEach((psi, c) =>
-            loop(c * vectors, (c + 1) * vectors, (j) =>
-              local.update(k.mul(n).add(j), (total) => total.add(loadPacked(entries(x, j), half).dot(psi))),
-            ),
-          ),
-        );
+        visit((x, value) => {
+          loop(0, count, (k) => chiralities(value(k)).forEach((psi, c) => halves.set(count.mul(c).add(k), psi)));
+          loop(0, n, (j) => {
+            const [column, first] = [loadPacked(entries(x, j), half, entries(x.next(), j)), j.div(vectors).mul(count)];
+            loop(0, count, (k) =>
+              local.update(j.mul(count).add(k), (total) => total.add(column.dot(halves.get(first.add(k))))),
+            );
+          });
+        });
         forUnknowns(block, (site, j, slot) => site.set(j, block.total(local.get(slot)).scale(PACKED_UNIT)));
       },
       prolong(block, store) {
@@ -124,7 +133,9 @@ export function transferOf(
         const partOf = (x: Site, k: Int, c: number): Matrix => {
           const total = variable(half);
           loop(c * vectors, (c + 1) * vectors, (j) =>
-            total.update((sofar) => sofar.addScaled(local.get(k.mul(n).add(j)), loadPacked(entries(x, j), half))),
+            total.update((sofar) =>
+              sofar.addScaled(local.get(j.mul(count).add(k)), loadPacked(entries(x, j), half, entries(x.next(), j))),
+            ),
           );
           return total.get();
         };
@@ -142,9 +153,22 @@ const transferKernel = memoize((level: LevelFormulas, vectors: number, way: 'res
     (block, { transfer, fine, count }) => {
       if (way === 'prolong') transfer.prolong(block, (x, k, value) => level.vectorAt(fine(k), x.cell).store(value));
       else
-        transfer.restrict(block, (add) =>
-          block.forSites((x) => loop(0, count, (k) => add(x, k, level.vectorAt(fine(k), x.cell).load()))),
-        );
+        transfer.restrict(block, (add) => block.forSites((x) => add(x, (k) => level.vectorAt(fine(k), x.cell).load())));
+    },
+    level.chiral.target,
+  ),
+);
+
+const columnsKernel = memoize((level: LevelFormulas, vectors: number) =>
+  batchKernel(
+    'prolongator_columns',
+    level.layout,
+    { out: fieldOrigins, entries: entriesOf(level, vectors), first: int },
+    (x, k, { out, entries, first }) => {
+      const j = first.add(k);
+      const [column, isUpper] = [loadPacked(entries(x, j), halfOf(level)), j.lessThan(vectors)];
+      const halves = [isUpper, isUpper.not()].map((isOwn) => column.scale(isOwn.toReal().mul(PACKED_UNIT)));
+      level.vectorAt(out(k), x.cell).store(Matrix.stack(halves));
     },
     level.chiral.target,
   ),
@@ -169,6 +193,11 @@ export class Prolongator {
   span(tests: Fields): void {
     const { volume } = this.level.layout.tiling.block;
     spanKernel(this.level, this.vectors)({ tasks: 2 }, { out: this.data, tests, volume, local: this.vectors * volume });
+  }
+
+  /** Field k becomes P times the coarse field that is 1 in unknown `first` + k of every site. */
+  columns(out: Fields, first: number): void {
+    columnsKernel(this.level, this.vectors)(out, { out, entries: this.data, first });
   }
 
   private transfer(way: 'restrict' | 'prolong', fine: Fields, coarse: Fields): void {

@@ -4,7 +4,7 @@
  *
  * A block's equation is (A + H) x = f, with H inside the block and f = b − (the hops into it). With K = −A⁻¹H it
  * reduces to (1 − K²) x_e = A⁻¹f_e + K A⁻¹f_o, which a few minimal-residual steps solve roughly. The odd sites follow
- * along, as x_o = A⁻¹f_o + K x_e.
+ * along, as x_o = A⁻¹f_o + K x_e. The last step takes the factor of the one before, or 1, and so needs K but not K².
  */
 import { memoize } from '../collections.js';
 import type { Fields } from '../dirac/stencil.js';
@@ -41,58 +41,57 @@ const blockSolveKernel = memoize((level: LevelFormulas) => {
     (block, { solutions, sources, d, halo, steps, volume, memory }, column) => {
       const [solutionStart, sourceStart] = [solutions(column), sources(column)];
       const solution = (x: Site): SiteVector => level.vectorAt(solutionStart, x.cell);
-      // The first `volume` local vectors hold f, later Kv on odd sites and K²v on even ones. Then comes v, on even sites.
+      // The first `volume` local vectors hold Kv on odd sites and K²v on even ones. Then comes the residual v, on even sites.
       const local = (n: Int): SiteVector => level.vectorAt(memory, n);
       const v = (n: Int): SiteVector => local(n.add(volume));
-      block.forSites((x, n) => {
-        const source = level.vectorAt(sourceStart, x.cell).load();
-        local(n).store(
-          d
-            .addHops(source.scale(-1), x, { origin: solutionStart, halo, column }, (direction) =>
-              block.isExit(x, direction),
-            )
-            .scale(-1),
-        );
-      });
-      block.forSitesOfParity(EVEN, (x, n) => v(n).store(solution(x).load()));
+      const minusInverse = (x: Site, n: Int, value: Matrix): Matrix => {
+        local(n).store(value);
+        return d.inverseSiteTerm(x, local(n)).scale(-1);
+      };
 
-      // Step 0 applies the affine map to v = x_e, which yields the residual; from then on v is that residual.
-      loop(0, steps.add(1), (step) => {
-        const isFirst = step.equals(0);
-        loop(0, 2, (from) => {
-          const to = Int.of(1).sub(from);
-          const [numberOf, offset] = [block.numbering(from), to.mul(volume)];
-          const psi = (y: Site): SiteVector => local(numberOf(y).add(offset));
-          block.forSitesOfParity(to, (x, n) => {
-            const start = variable(zero);
-            when(isFirst, () => start.set(local(n).load().scale(-1)));
-            local(n).store(d.addHops(start.get(), x, psi, (direction) => block.isExit(x, direction).not()));
-            local(n).store(d.inverseSiteTerm(x, local(n)).scale(-1));
-          });
+      // A⁻¹(b − Hx), with all hops, is the new x_o, and then x_e + v.
+      loop(0, 2, (from) =>
+        block.forSitesOfParity(Int.of(1).sub(from), (x, n) => {
+          const source = level.vectorAt(sourceStart, x.cell).load(x.next().cell);
+          const value = minusInverse(x, n, d.addHops(source.scale(-1), x, { origin: solutionStart, halo, column }));
+          when(from.equals(EVEN), () => solution(x).store(value));
+          when(from.equals(ODD), () => v(n).store(value.sub(solution(x).load())));
+        }),
+      );
+
+      const applyK = (from: Int): void => {
+        const to = Int.of(1).sub(from);
+        const [numberOf, offset] = [block.numbering(from), to.mul(volume)];
+        const psi = (y: Site): SiteVector => local(numberOf(y).add(offset));
+        block.forSitesOfParity(to, (x, n) => {
+          const hops = d.addHops(zero, x, psi, (direction) => block.isExit(x, direction).not());
+          local(n).store(minusInverse(x, n, hops));
         });
-        when(isFirst, () => {
-          block.forSitesOfParity(EVEN, (_, n) => v(n).store(local(n).load().sub(v(n).load())));
-          block.forSitesOfParity(ODD, (x, n) => solution(x).store(local(n).load()));
+      };
+      const bestFactor = (): Cx => {
+        const dots = variable(Matrix.zero(2, 1));
+        block.forSitesOfParity(EVEN, (_, n) => {
+          const residual = v(n).load();
+          const image = residual.sub(local(n).load());
+          dots.update((total) => total.add(Matrix.column([image.dot(residual), new Cx(image.norm2())])));
         });
-        when(isFirst.not(), () => {
-          const dots = variable(Matrix.zero(2, 1));
-          block.forSitesOfParity(EVEN, (_, n) => {
-            const residual = v(n).load();
-            const image = residual.sub(local(n).load());
-            dots.update((total) => total.add(Matrix.column([image.dot(residual), new Cx(image.norm2())])));
-          });
-          const [overlap, { re: norm2 }] = block.total(dots.get()).flat();
-          // Far from a point source a block's residual may be zero, or so small that its reciprocal would overflow.
-          const alpha = overlap.scale(norm2.greaterThan(1e-36).select(norm2.reciprocal(), 0));
-          block.forSitesOfParity(EVEN, (x, n) => {
-            const residual = v(n).load();
-            solution(x).store(solution(x).load().addScaled(alpha, residual));
-            v(n).store(residual.addScaled(alpha.neg(), residual.sub(local(n).load())));
-          });
-          block.forSitesOfParity(ODD, (x, n) =>
-            solution(x).store(solution(x).load().addScaled(alpha, local(n).load())),
-          );
+        const [overlap, { re: norm2 }] = block.total(dots.get()).flat();
+        // Far from a point source a block's residual may be zero, or so small that its reciprocal would overflow.
+        return overlap.scale(norm2.greaterThan(1e-36).select(norm2.reciprocal(), 0));
+      };
+
+      const factor = variable(Cx.one);
+      loop(0, steps, (step) => {
+        const goesOn = step.add(1).lessThan(steps);
+        loop(0, 2, (from) => when(goesOn.or(from.equals(EVEN)), () => applyK(from)));
+        when(goesOn, () => factor.set(bestFactor()));
+        const alpha = factor.get();
+        block.forSitesOfParity(EVEN, (x, n) => {
+          const residual = v(n).load();
+          solution(x).store(solution(x).load().addScaled(alpha, residual));
+          when(goesOn, () => v(n).store(residual.addScaled(alpha.neg(), residual.sub(local(n).load()))));
         });
+        block.forSitesOfParity(ODD, (x, n) => solution(x).store(solution(x).load().addScaled(alpha, local(n).load())));
       });
     },
     target,
@@ -114,5 +113,5 @@ export function schwarz(d: LevelOperator, solutions: Fields, sources: Fields, { 
     const over = { colour: sweep % colours, tasks: sources.length };
     blockSolveKernel(formulasOf(d))(over, { ...args, halo: haloFor(d, solutions) });
   }
-  countWork(cycles * (steps + 1) * sources.length * d.flops);
+  countWork(cycles * (steps + 0.5) * sources.length * d.flops);
 }

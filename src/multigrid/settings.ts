@@ -120,9 +120,9 @@ export function multigridSettings(fine: readonly number[], choices: MultigridCho
       setupRounds: chosen(choices.setupRounds) ?? 2,
       smoother: chosen(choices.smoother) ?? 'schwarz',
       smootherCycles: chosen(choices.smootherCycles) ?? (depth === 0 || dimension === 2 ? 3 : 2),
-      smootherSteps: chosen(choices.smootherSteps) ?? 4,
+      smootherSteps: chosen(choices.smootherSteps) ?? (dimension === 2 ? 5 : depth === 0 ? 3 : 4),
       cycle: chosen(choices.cycle) ?? 'k',
-      coarseTol: chosen(choices.coarseTol) ?? 0.1,
+      coarseTol: chosen(choices.coarseTol) ?? (dimension === 4 && depth === 0 && isLast ? 0.05 : 0.1),
       coarseRestart: chosen(choices.coarseRestart) ?? (isLast ? 60 : 5),
       coarseIterations: chosen(choices.coarseIterations) ?? (isLast ? 300 : 10),
     });

@@ -102,7 +102,7 @@ export const MULTIGRID_OPTIONS = {
   setupRounds: option(count(0, 100), 'multigrid, by level: adaptive rounds of the set-up'),
   smoother: option(type.perLevel(type.choice('schwarz', 'gmres')), 'multigrid, by level: schwarz (default) or gmres'),
   smootherCycles: option(count(1, 100), 'multigrid, by level: smoothing cycles after the coarse correction'),
-  smootherSteps: option(count(1, 100), 'multigrid, by level: steps in a smoothing cycle (default 4)'),
+  smootherSteps: option(count(1, 100), 'multigrid, by level: steps in a smoothing cycle'),
   cycle: option(
     type.perLevel(type.choice('k', 'v', 'w')),
     'multigrid, by level: k (default), v or w, to solve the level below',

@@ -41,8 +41,8 @@ function candidates({ levels }: Solves, dimension: number): [keyof Choice, (stri
     ['testVectors', [2 / 3, 4 / 3].map((factor) => 4 * Math.max(1, Math.round((factor * vectors) / 4)))],
     ['setupRounds', [1, 2, 3, 5]],
     ['smootherCycles', [1, 3, 4]],
-    ['smootherSteps', [3, 6]],
-    ['coarseTol', [0.05, 0.25]],
+    ['smootherSteps', [2, 4, 6]],
+    ['coarseTol', [0.05, 0.1, 0.25]],
     ['coarsest', ['block-diagonal', 'block-diagonal+polynomial+gcro-dr']],
     ['levels', [2, 3, 4].filter((count) => count !== levels.length && Math.abs(count - levels.length) < 2)],
     [

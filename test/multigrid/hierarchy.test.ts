@@ -94,7 +94,7 @@ describe('multigrid near the critical mass', () => {
   });
 
   it('gains from the adaptive rounds of the set-up', () => {
-    const [before, after] = [0, 3].map((rounds) => setUp({ testVectors: [4], setupRounds: [rounds] }));
+    const [before, after] = [0, 3].map((rounds) => setUp({ testVectors: [2], setupRounds: [rounds] }));
     expect(iterationsOf(after.method())).toBeLessThan(iterationsOf(before.method()));
   });
 

@@ -34,7 +34,8 @@ describe.each(TILINGS)('Schwarz smoothing on $name', (tiling) => {
   }
 
   it('takes the plain minimal-residual steps in each block', () => {
-    expectSmoothing(guess, source, { cycles: extents.length === 2 ? 2 : 1, steps: 2 }, minimalResidual(2));
+    const steps = extents.length === 2 ? 3 : 2;
+    expectSmoothing(guess, source, { cycles: steps - 1, steps }, minimalResidual(steps));
   });
 
   // The plain solves are slow, and the rest does not depend on the layout.
@@ -42,6 +43,10 @@ describe.each(TILINGS)('Schwarz smoothing on $name', (tiling) => {
 
   it('solves each block exactly, given enough steps', () => {
     expectSmoothing(guess, source, { cycles: 1, steps: 40 }, exactBlockSolve);
+  });
+
+  it('takes a single step with the factor 1', () => {
+    expectSmoothing(guess, source, { cycles: 1, steps: 1 }, minimalResidual(1));
   });
 
   it('copes with blocks whose residual is zero, as around a point source', () => {

@@ -42,7 +42,10 @@ export function exactBlockSolve(dirac, sites, source) {
   return inRows(inRows(solution, dirac.colours), dirac.extents.length);
 }
 
-/** Minimal-residual steps on (1 − K²) x_e = g_e + K g_o, with K = −A⁻¹H and g = A⁻¹f; then x_o = g_o + K x_e. */
+/**
+ * Minimal-residual steps on (1 − K²) x_e = g_e + K g_o, with K = −A⁻¹H and g = A⁻¹f; then x_o = g_o + K x_e.
+ * The last step repeats the factor of the one before.
+ */
 export const minimalResidual = (steps) => (dirac, sites, source, guess) => {
   const part = (parity, v) => v.map((value, n) => scale(Number(parityOf(dirac.extents, sites[n]) === parity), value));
   const inverse = (v) => sites.map((x, n) => dirac.inverseSiteTermAt(x, v[n]));
@@ -52,9 +55,9 @@ export const minimalResidual = (steps) => (dirac, sites, source, guess) => {
   const g = inverse(source);
   let even = part('even', guess);
   let residual = sub(part('even', add(g, k(g))), reduced(even));
-  for (let step = 0; step < steps && norm(residual) > 0; step++) {
+  for (let [step, alpha] = [1, 1]; step <= steps && norm(residual) > 0; step++) {
     const image = reduced(residual);
-    const alpha = scale(norm(image) ** -2, dot(image, residual));
+    if (step < steps) alpha = scale(norm(image) ** -2, dot(image, residual));
     even = add(even, scale(alpha, residual));
     residual = sub(residual, scale(alpha, image));
   }
