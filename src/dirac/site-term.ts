@@ -75,16 +75,23 @@ function matricesOn(layout: Layout, form: Form): Parameter<SiteTerm, (x: Site, c
   });
 }
 
+/** Changes each chirality as one column. */
+function onChiralities(psi: Spinor, change: (half: Matrix, chirality: number) => Matrix): Spinor {
+  const halves = chiralities(psi).map((half, chirality) => change(Matrix.column(half.flat()), chirality));
+  return Matrix.stack(halves).reshape(psi.rows, psi.columns);
+}
+
 export type ApplySiteTerm = (x: Site, psi: Spinor) => Spinor;
 
 export function siteTermOn(layout: Layout, form: Form, adjoint = false): Parameter<SiteTerm, ApplySiteTerm> {
-  return viewed(matricesOn(layout, form), (matrixAt) => (x, psi) => {
-    const halves = chiralities(psi).map((half, chirality) => {
-      const matrix = matrixAt(x, chirality);
-      return (adjoint ? matrix.adjoint() : matrix).mul(half.reshape(matrix.rows, 1));
-    });
-    return Matrix.stack(halves).reshape(psi.rows, psi.columns);
-  });
+  return viewed(
+    matricesOn(layout, form),
+    (matrixAt) => (x, psi) =>
+      onChiralities(psi, (half, chirality) => {
+        const matrix = matrixAt(x, chirality);
+        return (adjoint ? matrix.adjoint() : matrix).mul(half);
+      }),
+  );
 }
 
 const applyKernel = memoize((layout: Layout, form: Form, adjoint: boolean) => {
@@ -109,6 +116,26 @@ export function applySiteTerm(
   const { layout, region } = fields.out;
   applyKernel(layout, a.form, adjoint)(region, { a, ...fields });
   countWork(siteTermFlops(a) * layout.siteCount(region));
+}
+
+const squareKernel = memoize((layout: Layout, form: Form) => {
+  const signature = { out: spinorsOn(layout), a: matricesOn(layout, form), psi: spinorsOn(layout) };
+  return siteKernel('site_term_squared', layout, signature, (x, { out, a, psi }) =>
+    out.set(
+      x,
+      onChiralities(psi.at(x), (half, chirality) => {
+        const matrix = a(x, chirality);
+        return matrix.mul(matrix.adjoint().mul(half));
+      }),
+    ),
+  );
+});
+
+/** out = AA†ψ, on the region of `out`. */
+export function applySiteTermSquared(a: SiteTerm, out: Field, psi: Field): void {
+  const { layout, region } = out;
+  squareKernel(layout, a.form)(region, { a, out, psi });
+  countWork(2 * siteTermFlops(a) * layout.siteCount(region));
 }
 
 const invertKernel = memoize((layout: Layout, form: Form) => {

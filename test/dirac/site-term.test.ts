@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { applySiteTermSquared } from '../../src/dirac/site-term.js';
 import { WilsonOperator } from '../../src/dirac/wilson.js';
 import { InputError } from '../../src/errors.js';
 import { BACKENDS, LATTICES, named } from '../support/backends.js';
@@ -45,6 +46,11 @@ describe.each(named(LATTICES))('the site term on $name', ({ extents }) => {
             inverse,
           );
         }
+        const image = fieldFrom(double.layout, plain.siteTerm(plain.siteTerm(psi), true));
+        expectClose(
+          resultOf(image, (out) => applySiteTermSquared(double.inverseSiteTerm, out, image)),
+          psi,
+        );
         // In place, which the odd-even reduction relies on.
         const x = fieldFrom(double.layout, psi);
         double.adjoint().applySiteTerm([x], [x], 0, [x]);
