@@ -5,10 +5,13 @@
  * which are what a coarse level knows. Noise that is smoothed on both its sides loses far more variance than noise
  * smoothed on one. It is an identity at any mass, whether the series converges or not.
  */
+import { tabulate } from '../collections.js';
+import { pairedHops } from '../dirac/paired-hops.js';
 import type { WilsonOperator } from '../dirac/wilson.js';
 import { copy, norm2 } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
 import type { Layout } from '../lattice/layout.js';
+import { scaleComponents } from '../lattice/scale-components.js';
 import { fillNoise } from '../lattice/site-random.js';
 import { transfer } from '../lattice/transfer.js';
 import type { Seed } from '../random/seed.js';
@@ -68,20 +71,22 @@ export function hoppingExpansion(
   noise: NoiseSettings,
 ): HoppingExpansion {
   const [{ space, layout }, steps] = [d, hops / 2];
-  const [left, right, work] = [space.create(), space.create(), space.create()];
+  const [pairs, signs] = [tabulate(2, () => [space.create(), space.create()]), d.chiralSigns()];
   const place = (out: Field, x: Field): unknown => (x.layout === layout ? copy(space, out, x) : transfer(out, x));
 
   const contractSteps = (from: number, to: number): Contract<Field> =>
     function (givenLeft, givenRight) {
-      place(left, givenLeft);
-      place(right, givenRight);
+      // The left vector is carried along as γ₅ times itself.
+      place(pairs[1][0], givenLeft);
+      scaleComponents(pairs[0][0], pairs[1][0], signs);
+      place(pairs[0][1], givenRight);
       const values: Values[] = [];
       for (let j = 0; j < to; j++) {
-        if (j > 0) {
-          hop(d.adjoint(), left, work);
-          hop(d, right, work);
-        }
-        if (j >= from) values.push(contract(left, right));
+        const [now, before] = [pairs[j % 2], pairs[1 - (j % 2)]];
+        if (j > 0) pairedHops(d, now, before);
+        if (j < from) continue;
+        scaleComponents(before[0], now[0], signs);
+        values.push(contract(before[0], now[1]));
       }
       return values.reduce(addValues);
     };
