@@ -149,8 +149,8 @@ const transferKernel = memoize((level: LevelFormulas, vectors: number, way: 'res
   blockKernel(
     way,
     level.layout,
-    { transfer: transferOf(level, vectors), fine: fieldOrigins, count: int },
-    (block, { transfer, fine, count }) => {
+    { transfer: transferOf(level, vectors), fine: fieldOrigins },
+    (block, { transfer, fine }) => {
       if (way === 'prolong') transfer.prolong(block, (x, k, value) => level.vectorAt(fine(k), x.cell).store(value));
       else
         transfer.restrict(block, (add) => block.forSites((x) => add(x, (k) => level.vectorAt(fine(k), x.cell).load())));
@@ -201,7 +201,7 @@ export class Prolongator {
   }
 
   private transfer(way: 'restrict' | 'prolong', fine: Fields, coarse: Fields): void {
-    transferKernel(this.level, this.vectors, way)({}, { transfer: { p: this, coarse }, fine, count: fine.length });
+    transferKernel(this.level, this.vectors, way)({}, { transfer: { p: this, coarse }, fine });
     countWork(8 * this.data.length * this.level.layout.lattice.partition.boxes.volume * fine.length);
   }
 
