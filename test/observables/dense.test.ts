@@ -97,8 +97,11 @@ it.each([...ifThorough(['hutchinson', 'identity']), ['mlmc', 'gamma5']])(
         error: 1.2,
         seed,
       });
-      squares.push((modulus(minus(trace, u1.traces[gamma])) / error) ** 2);
+      // Where sampling would cost more, the estimator sums the whole diagonal.
+      if (error === 0) expectClose(trace, u1.traces[gamma], 1e-4);
+      else squares.push((modulus(minus(trace, u1.traces[gamma])) / error) ** 2);
     }
+    expect(squares.length).toBeGreaterThan(90);
     // The mean square of 100 standard misses has a standard deviation of at most 0.14.
     expect(Math.abs(mean(squares) - 1)).toBeLessThan(0.42);
   },
