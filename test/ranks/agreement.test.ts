@@ -91,7 +91,7 @@ const alongAxis = (dimension, mu) =>
   [2, 4].map((count) => Array.from({ length: dimension }, (_, nu) => (nu === mu ? count : 1)).join('x'));
 
 describe.skipIf(withoutMpi)('several ranks agree with one', () => {
-  it.each([0, 1, 2, 3])('SU(3), cut in two and in four along axis %d', async (mu) => {
+  it.each([...ifThorough(0, 1, 2), 3])('SU(3), cut in two and in four along axis %d', async (mu) => {
     const lattice = [4, 4, 4, 4].with(mu, 8);
     const [path, quark] = [await thermalised(lattice, 5.8), { mass: 0.3, solver: 'cg' }];
     const jobs = {

@@ -7,6 +7,7 @@ import { inspect, run } from '../../src/index.js';
 import { contentsOf, quarkgrid, scratch, start, withoutCompiling } from '../support/cli.js';
 import { range } from '../support/plain-algebra.js';
 import { randomSource } from '../support/plain-random.js';
+import { isThorough } from '../support/thorough.js';
 
 const file = scratch();
 const runFile = file(
@@ -31,11 +32,13 @@ async function expectToResume(out) {
   expect(contentsOf(out), out).toEqual(reference);
 }
 
-it('SIGKILL at 50 seeded moments', async () => {
+const ENSEMBLES = isThorough ? 10 : 2;
+
+it(`SIGKILL at ${5 * ENSEMBLES} seeded moments`, async () => {
   const [random, entries] = [randomSource('kills'), entriesIn(file('reference'))];
   const stages = [];
-  // Each of ten ensembles is killed once in each fifth of its way.
-  for (const k of range(10)) {
+  // Each ensemble is killed once in each fifth of its way.
+  for (const k of range(ENSEMBLES)) {
     const out = file(`killed ${k}`);
     for (const fifth of range(5)) {
       const { child, ended } = await startedUpTo(out, ((fifth + Math.abs(random.real())) / 5) * (entries - 1));
@@ -47,7 +50,7 @@ it('SIGKILL at 50 seeded moments', async () => {
     await expectToResume(out);
   }
   expect(new Set(stages).size).toBe(2);
-  expect(stages.length).toBeGreaterThan(40);
+  expect(stages.length).toBeGreaterThan(isThorough ? 40 : 5);
 });
 
 it.each([
