@@ -6,6 +6,7 @@
 import { sum, tabulate } from '../../src/collections.js';
 import { ONE } from '../../src/dense/complex.js';
 import { schurComplement } from '../../src/dirac/odd-even.js';
+import { pairedHops } from '../../src/dirac/paired-hops.js';
 import type { Fields } from '../../src/dirac/stencil.js';
 import { WilsonOperator } from '../../src/dirac/wilson.js';
 import { algebraField } from '../../src/gauge/algebra.js';
@@ -118,8 +119,8 @@ function* ofPropagator(u: GaugeField): Generator<HotKernel> {
   const work = noise(space, 12);
   yield {
     ...{ name: 'Galerkin product', layout, arrays: [...work, p.data, links.rows, d.siteTerm.blocks, coarse.hops] },
-    // For each column: P, D, and Pᴴ on every site and again on the forward faces, which hold as many.
-    flops: coarse.n * (3 * 8 * p.data.length + d.flops),
+    // For each column: D, and Pᴴ on every site and again on the forward faces, which hold as many.
+    flops: coarse.n * (2 * 8 * p.data.length + d.flops),
     run: () => galerkin(d, p, work),
   };
 }
@@ -128,9 +129,10 @@ function* ofLoops(u: GaugeField): Generator<HotKernel> {
   const d = WilsonOperator.on(u, QUARK).in(u.layout.withPrecision('single'));
   const [{ layout }, [out, x]] = [d, noise(d.space, 2)];
   yield { name: 'hopping term', layout, arrays: [out, x, d.links.rows], run: () => d.applyHopping([out], [x]) };
+  const [outs, pair] = [noise(d.space, 2), noise(d.space, 2)];
   yield {
-    ...{ name: 'inverse site term', layout, arrays: [out, x, d.inverseSiteTerm.blocks] },
-    run: () => d.applyInverseSiteTerm([out], [x]),
+    ...{ name: 'paired hops', layout, arrays: [...outs, ...pair, d.links.rows, d.inverseSiteTerm.blocks] },
+    run: () => pairedHops(d, outs, pair),
   };
 }
 

@@ -18,7 +18,7 @@ export interface GmresOptions<V> {
   readonly restart: number;
   /** out ≈ A⁻¹ r. It may change from one call to the next, unless there is recycling or pipelining. */
   readonly preconditioner?: Apply<V> | undefined;
-  readonly recycling?: Recycling | undefined;
+  readonly recycling?: Recycling<V> | undefined;
   readonly pipelined?: boolean;
 }
 

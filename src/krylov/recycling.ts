@@ -4,14 +4,14 @@
  * G⁺ [C V₊]ᴴ [U V] z = z / θ. Parks, de Sturler, Mackey, Johnson and Maiti, "Recycling Krylov subspaces for sequences
  * of linear systems".
  */
-import { pool, tabulate } from '../collections.js';
-import { ONE, ZERO } from '../dense/complex.js';
+import { pool, sum, tabulate } from '../collections.js';
+import { abs2, ONE, scale, ZERO } from '../dense/complex.js';
 import { ComplexMatrix } from '../dense/matrix.js';
 import type { SchurForm } from '../dense/schur.js';
 import { schurForm } from '../dense/schur.js';
 import type { Arnoldi } from './arnoldi.js';
 import type { LinearOperator } from './space.js';
-import { addCombination, allDots } from './space.js';
+import { addCombination, allDots, copy, orthonormaliseTwice } from './space.js';
 
 function projectedOperator<V>({ fixed, steps, columns }: Arnoldi<V>): ComplexMatrix {
   const k = fixed.length;
@@ -29,11 +29,16 @@ export function harmonicRitzForm<V>(process: Arnoldi<V>, u: readonly V[] = []): 
   return schurForm(rInverse.mul(q.adjoint().mul(overlaps)));
 }
 
-export interface Recycling {
+export interface Recycling<V> {
   readonly vectors: number;
   /** The space is frozen after this many. */
   readonly updates: number;
+  /** Guesses of low modes, which make the first space. */
+  readonly start?: readonly V[];
 }
+
+/** A guess whose image keeps less of its length than this adds mostly rounding to those before it. */
+const INDEPENDENT = 1e-2;
 
 export class RecycledSpace<V> {
   u: readonly V[] = [];
@@ -45,9 +50,32 @@ export class RecycledSpace<V> {
 
   constructor(
     private readonly a: LinearOperator<V>,
-    private readonly recycling: Recycling,
+    private readonly recycling: Recycling<V>,
   ) {
     this.storage = tabulate(5, () => pool(() => a.space.create()));
+    if (recycling.start?.length) this.startFrom(recycling.start);
+  }
+
+  private startFrom(guesses: readonly V[]): void {
+    const [{ space, apply }, u, c] = [this.a, [] as V[], [] as V[]];
+    // The first update fills the other two sets.
+    const [vectors, images] = [2, 3].map((set) => this.storage[set](guesses.length));
+    apply(images, guesses);
+    guesses.forEach((guess, k) => {
+      const overlaps = orthonormaliseTwice(space, images[k], c);
+      const [{ re: length }] = overlaps.splice(-1);
+      if (!(length > INDEPENDENT * Math.sqrt(sum(overlaps.map(abs2))))) return;
+      copy(space, vectors[k], guess, 1 / length);
+      addCombination(
+        space,
+        vectors[k],
+        overlaps.map((z) => scale(z, -1 / length)),
+        u,
+      );
+      u.push(vectors[k]);
+      c.push(images[k]);
+    });
+    [this.u, this.c] = [u, c];
   }
 
   /** A C, for the pipelined form. */

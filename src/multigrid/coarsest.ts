@@ -7,6 +7,7 @@
  */
 import { lazy, sum } from '../collections.js';
 import { oddEven, twoHops } from '../dirac/odd-even.js';
+import type { Fields } from '../dirac/stencil.js';
 import { gmres } from '../krylov/gmres.js';
 import { harmonicRitzValues, polynomialInverse } from '../krylov/polynomial.js';
 import type { Improve, Method } from '../krylov/solver.js';
@@ -62,13 +63,16 @@ function rightPreconditioner(
   return direct ? inSequence(a.space, polynomial, direct) : polynomial;
 }
 
-function coarsestMethod(settings: CoarsestSettings, restart: number): Method<Field, CoarseOperator> {
+function coarsestMethod(
+  settings: CoarsestSettings,
+  restart: number,
+  lowModes: Fields = [],
+): Method<Field, CoarseOperator> {
   const { coarsest, recycledVectors: vectors, recycleUpdates: updates } = settings;
-  const [recycling, pipelined] = [
-    coarsest.includes('gcro-dr') ? { vectors, updates } : undefined,
-    coarsest.includes('pipelined'),
-  ];
+  const pipelined = coarsest.includes('pipelined');
   const onSystem = (system: LinearOperator<Field>, d: CoarseOperator): Improve<Field> => {
+    const start = d.layout.lattice.isBipartite ? lowModes.map((v) => v.half('even')) : lowModes;
+    const recycling = coarsest.includes('gcro-dr') ? { vectors, updates, start } : undefined;
     const inner: Method<Field> = (a) =>
       gmres({ restart, recycling, pipelined, preconditioner: rightPreconditioner(a, d.n, settings) })(a);
     const improve = lazy(() => (coarsest.includes('block-diagonal') ? blockDiagonal(d, system, inner) : inner(system)));
@@ -88,10 +92,7 @@ export function mayBeFactorised({ coarsest }: CoarsestSettings, dimension: numbe
   );
 }
 
-/**
- * The polynomial saves only orthogonalisation. For each step that a solve has, a step's orthogonalisation takes as long
- * as this many of the operator's operations on each unknown.
- */
+/** The polynomial saves only orthogonalisation. In a solve of k steps that takes the time of 50 k operations for each unknown and step. */
 const ORTHOGONALISATION_FLOPS = 50;
 
 function strongMethods({ space, flops }: CoarseOperator, iterations: number): CoarsestSettings['coarsest'] {
@@ -106,7 +107,8 @@ export function lastingMethod(d: CoarseOperator, settings: MultigridSettings): M
   return coarsestMethod({ ...settings, coarsest }, settings.levels[settings.levels.length - 1].coarseRestart);
 }
 
-export function coarsestSolver(d: CoarseOperator, { settings, profile }: CycleContext): Apply<Field> {
+/** Recycling starts from the guesses of `lowModes`. */
+export function coarsestSolver(d: CoarseOperator, lowModes: Fields, { settings, profile }: CycleContext): Apply<Field> {
   const {
     coarseTol: tolerance,
     coarseRestart,
@@ -114,10 +116,13 @@ export function coarsestSolver(d: CoarseOperator, { settings, profile }: CycleCo
   } = settings.levels[settings.levels.length - 1];
   const chosen = settings.coarsest;
   const counts = { solves: 0, iterations: 0 };
-  const solverWith = (added: CoarsestSettings['coarsest']): Apply<Field> =>
+  const solverWith = (
+    added: CoarsestSettings['coarsest'],
+    { recycleUpdates }: Pick<CoarsestSettings, 'recycleUpdates'> = settings,
+  ): Apply<Field> =>
     approximateInverse(
       d,
-      coarsestMethod({ ...settings, coarsest: [...chosen, ...added] }, coarseRestart),
+      coarsestMethod({ ...settings, recycleUpdates, coarsest: [...chosen, ...added] }, coarseRestart, lowModes),
       { tolerance, maxIterations },
       (outcomes) => {
         const iterations = sum(outcomes.map((outcome) => outcome.iterations));
@@ -128,7 +133,7 @@ export function coarsestSolver(d: CoarseOperator, { settings, profile }: CycleCo
     );
   if (!chosen.includes('auto')) return solverWith([]);
 
-  const light = solverWith(['block-diagonal']);
+  const light = solverWith(['block-diagonal', 'gcro-dr'], { recycleUpdates: 0 });
   let strong: Apply<Field> | undefined;
   return (out, b) => {
     if (counts.iterations > Math.max(DOMINATING.totalIterations, DOMINATING.meanIterations * counts.solves))

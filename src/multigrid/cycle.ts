@@ -29,6 +29,8 @@ export interface Level {
   readonly testVectors: Fields;
   readonly prolongator: Prolongator;
   readonly coarse: CoarseOperator;
+  /** The test vectors, restricted. */
+  readonly coarseVectors: Fields;
   /** The level of `coarse`, unless that is the coarsest. */
   readonly below: Level | undefined;
 }
@@ -75,10 +77,10 @@ function richardson(m: Apply<Field>): Method<Field> {
   };
 }
 
-function coarseInverse({ depth, coarse, below }: Level, context: CycleContext): Apply<Field> {
+function coarseInverse({ depth, coarse, coarseVectors, below }: Level, context: CycleContext): Apply<Field> {
   const { settings, mu } = context;
   const { cycle: kind, coarseTol, coarseRestart, coarseIterations } = settings.levels[depth];
-  if (!below) return coarsestSolver(coarse.shifted(complex(0, (settings.muFactor - 1) * mu)), context);
+  if (!below) return coarsestSolver(coarse.shifted(complex(0, (settings.muFactor - 1) * mu)), coarseVectors, context);
   const preconditioner = cycle(below, context);
   if (kind === 'v') return preconditioner;
   if (kind === 'w') return approximateInverse(coarse, richardson(preconditioner), { tolerance: 0, maxIterations: 2 });

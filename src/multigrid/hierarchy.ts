@@ -86,22 +86,21 @@ class LevelBuilder {
     return this;
   }
 
-  /** Keeps the test vectors from all falling onto the lowest mode. As P spans them, they can be made orthonormal on the level below. */
-  private separate({ space }: CoarseOperator): void {
-    const { testVectors, prolongator } = this;
-    const images = testVectors.map(() => space.create());
-    prolongator.restrict(images, testVectors);
+  /** The test vectors on the level below. P spans them, so they can be made orthonormal there, where that is cheap. */
+  private restricted({ space }: CoarseOperator): Fields {
+    const images = this.testVectors.map(() => space.create());
+    this.prolongator.restrict(images, this.testVectors);
     images.forEach((v, j) => orthonormalise(space, v, images.slice(0, j)));
-    prolongator.prolong(testVectors, images);
+    return images;
   }
 
-  private levelBelow(coarse: CoarseOperator, adapted: boolean): Level | undefined {
-    const { depth, context, testVectors } = this;
+  private levelBelow(coarse: CoarseOperator, coarseVectors: Fields, adapted: boolean): Level | undefined {
+    const { depth, context } = this;
     const settings = context.settings.levels.at(depth + 1);
     if (!settings) return undefined;
     const vectors = tabulate(settings.testVectors, () => coarse.space.create());
-    const inherited = testVectors.slice(0, vectors.length);
-    this.prolongator.restrict(vectors.slice(0, inherited.length), inherited);
+    const inherited = coarseVectors.slice(0, vectors.length);
+    inherited.forEach((v, j) => copy(coarse.space, vectors[j], v));
     return new LevelBuilder(coarse, depth + 1, vectors, context)
       .startFromNoise(inherited.length)
       .build(adapted ? settings.setupRounds : 0, adapted);
@@ -115,16 +114,19 @@ class LevelBuilder {
         prolongator.span(testVectors);
         return galerkin(operator, prolongator, this.work(Math.min(SETUP_BATCH, testVectors.length)));
       });
+      const coarseVectors = this.restricted(coarse);
       const level = {
         depth,
         operator,
         testVectors,
         prolongator,
         coarse,
-        below: this.levelBelow(coarse, adapted && round === rounds),
+        coarseVectors,
+        below: this.levelBelow(coarse, coarseVectors, adapted && round === rounds),
       };
       if (round === rounds) return level;
-      this.separate(coarse);
+      // Were they not orthonormal, all would fall onto the lowest mode.
+      prolongator.prolong(testVectors, coarseVectors);
       this.iterate(testVectors, cycle(level, context));
     }
   }

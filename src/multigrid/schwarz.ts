@@ -101,7 +101,7 @@ const blockSolveKernel = memoize((level: LevelFormulas) => {
 export interface Smoothing {
   /** Sweeps over all colours. */
   readonly cycles: number;
-  /** Minimal-residual steps in each block. */
+  /** In each block. */
   readonly steps: number;
 }
 

@@ -51,6 +51,12 @@ const COARSEST_SITES = { 2: 256, 4: 4096 };
 /** Its factors then take 0.5 GB. */
 const MAX_DIRECT_DIMENSION = 8192;
 
+/** The smoother is most of the work only on the finest level in four dimensions. */
+function schwarzSteps(dimension: number, depth: number): number {
+  if (dimension === 2) return 5;
+  return depth === 0 ? 3 : 4;
+}
+
 /** What the blocks must divide. A coarse level is cut to suit its blocks. */
 function boxOn(extents: readonly number[], depth: number): readonly number[] {
   return depth === 0 ? boxFor(extents) : extents;
@@ -114,13 +120,14 @@ export function multigridSettings(fine: readonly number[], choices: MultigridCho
     [extents, perChirality] = [extents.map((extent, mu) => extent / block[mu]), testVectors];
     const isLarge = product(extents) > COARSEST_SITES[dimension] && product(defaultBlock(extents, depth + 1)) > 1;
     isLast = depth + 2 >= least && (depth + 2 >= most || !isLarge);
+    const smoother = chosen(choices.smoother) ?? 'schwarz';
     levels.push({
       block,
       testVectors,
       setupRounds: chosen(choices.setupRounds) ?? 2,
-      smoother: chosen(choices.smoother) ?? 'schwarz',
+      smoother,
       smootherCycles: chosen(choices.smootherCycles) ?? (depth === 0 || dimension === 2 ? 3 : 2),
-      smootherSteps: chosen(choices.smootherSteps) ?? (dimension === 2 ? 5 : depth === 0 ? 3 : 4),
+      smootherSteps: chosen(choices.smootherSteps) ?? (smoother === 'gmres' ? 4 : schwarzSteps(dimension, depth)),
       cycle: chosen(choices.cycle) ?? 'k',
       coarseTol: chosen(choices.coarseTol) ?? (dimension === 4 && depth === 0 && isLast ? 0.05 : 0.1),
       coarseRestart: chosen(choices.coarseRestart) ?? (isLast ? 60 : 5),

@@ -67,6 +67,13 @@ it('recycling removes the small eigenvalues, for later right-hand sides too', ()
   expect(recycled[3]).toBeLessThan(recycled[0]);
 });
 
+it('guesses of the low modes serve the first right-hand side, even among useless ones', () => {
+  const unit = (k) => ({ entries: range(N).map((i) => c(Number(i === k))) });
+  const start = [unit(0), unit(0), unit(-1), unit(1), unit(2)];
+  const [[plain], [deflated]] = [iterationsOf({}), iterationsOf({ recycling: { vectors: 4, updates: 0, start } })];
+  expect(deflated).toBeLessThan(plain / 4);
+});
+
 it.each([undefined, { vectors: 4, updates: 3 }])(
   'pipelining gives the same iterates, with the recycling %o',
   (recycling) => {
