@@ -1,10 +1,17 @@
 import { defineConfig } from 'vitest/config';
 
+/** A mock does not reach the modules that a worker has loaded for an earlier file. */
+const WITH_MOCKS = ['test/workflow/measure.test.ts'];
+
 export default defineConfig({
   test: {
-    // Ranks wait for each other thousands of times, and beside a busy test each wait costs a whole time slice.
     projects: [
-      { extends: true, test: { name: 'process', include: ['test/**/*.test.ts'], exclude: ['test/ranks/**'] } },
+      { extends: true, test: { name: 'mocks', include: WITH_MOCKS, isolate: true } },
+      {
+        extends: true,
+        test: { name: 'process', include: ['test/**/*.test.ts'], exclude: ['test/ranks/**', ...WITH_MOCKS] },
+      },
+      // Ranks wait for each other thousands of times, and beside a busy test each wait costs a whole time slice.
       { extends: true, test: { name: 'ranks', include: ['test/ranks/*.test.ts'], sequence: { groupOrder: 1 } } },
     ],
     maxWorkers: '100%',
