@@ -7,7 +7,7 @@ update: hmc
 flavours: 2
 kappa: 0.25 # of the sea quarks, and of those that are measured
 
-# Without "steps", the step is tuned during the thermalisation.
+# Without "steps", the step is tuned during the thermalization.
 thermalize: 100
 count: 50
 every: 4

@@ -5,7 +5,7 @@
  */
 import { sum, tabulate } from '../../src/collections.js';
 import { ONE } from '../../src/dense/complex.js';
-import { schurComplement } from '../../src/dirac/odd-even.js';
+import { schurComplement } from '../../src/dirac/even-odd.js';
 import { pairedHops } from '../../src/dirac/paired-hops.js';
 import type { Fields } from '../../src/dirac/stencil.js';
 import { WilsonOperator } from '../../src/dirac/wilson.js';
@@ -141,7 +141,7 @@ function* ofTrajectory(u: GaugeField): Generator<HotKernel> {
   const [{ space, apply }, { volume }] = [schurComplement(d), u.layout.lattice];
   const [out, x, y] = noise(space, 3);
   yield {
-    ...{ name: 'odd-even operator', layout: d.layout, arrays: [out, x, y, d.links.rows, d.siteTerm.blocks] },
+    ...{ name: 'even-odd operator', layout: d.layout, arrays: [out, x, y, d.links.rows, d.siteTerm.blocks] },
     run: () => apply([out], [x]),
   };
   yield {

@@ -182,7 +182,7 @@ const wilson = check('Kahl, Wilson operator', () => {
   return verdicts;
 });
 
-/** CG with no preconditioner, on the odd-even reduced matrix. */
+/** CG with no preconditioner, on the even-odd reduced matrix. */
 function plainCgIterations(matrix: SparseMatrix): number {
   const reduced =
     setUp(matrix, { method: 'adaptive-reduction-amg', testSweeps: 0 }).hierarchy?.levels[1].matrix ?? matrix;

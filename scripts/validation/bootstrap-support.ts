@@ -6,7 +6,7 @@ import { sum, tabulate } from '../../src/collections.js';
 import { zeroVector } from '../../src/dense/arrays.js';
 import { abs, complex, ONE, scale, subtract } from '../../src/dense/complex.js';
 import { lengthOf } from '../../src/dense/vector-algebra.js';
-import { schurComplement } from '../../src/dirac/odd-even.js';
+import { schurComplement } from '../../src/dirac/even-odd.js';
 import type { GaugeField } from '../../src/gauge/gauge-field.js';
 import { gaugeFieldFrom } from '../../src/gauge/gauge-field.js';
 import type { Configuration } from '../../src/io/read-configuration.js';

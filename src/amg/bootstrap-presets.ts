@@ -79,7 +79,7 @@ export const BOOTSTRAP_PRESETS = {
       strength: 'none',
       coarsening: 'red-black-grid',
       interpolation: 'reduction',
-      oddEven: true,
+      evenOdd: true,
       preSweeps: 2,
       postSweeps: 2,
       coarsestSize: 512,
@@ -102,7 +102,7 @@ export const BOOTSTRAP_PRESETS = {
     defaults: {
       ...WILSON,
       coarsening: 'red-black-grid',
-      oddEven: true,
+      evenOdd: true,
       fitWeights: 'residual',
       pencil: 'chirality',
       testSweeps: 10,

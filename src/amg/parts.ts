@@ -100,7 +100,7 @@ export interface Parts {
   readonly testVectors?: TestVectors | undefined;
   readonly scaling?: ((level: Level) => SparseMatrix | undefined) | undefined;
   /** Whether the first splitting's F points are eliminated, before any other part is used. */
-  readonly oddEven?: boolean | undefined;
+  readonly evenOdd?: boolean | undefined;
   /** Whether each smoothed correction is scaled so as to leave the least error in the A-norm. */
   readonly optimalWeight?: boolean | undefined;
   /** Returns what adds to the last level's solution. */

@@ -60,7 +60,7 @@ export type MethodOptions = SweepOptions &
     fitWeights: (typeof FIT_WEIGHTS)[number];
     greedySets: boolean;
     fitTol: number;
-    oddEven: boolean;
+    evenOdd: boolean;
     optimalWeight: boolean;
     zeroModes: number;
     adaptations: number;
@@ -289,7 +289,7 @@ export function partsFor(name: PresetName, given: MethodOptions = {}): Parts {
     ),
     coarseShift: named?.endsWith('least-squares') ? LEAST_ENERGY : 0,
     scaling: (level) => (options.scaleRows && level.depth === 0 ? inverseBlockDiagonal(level, 1) : undefined),
-    oddEven: options.oddEven,
+    evenOdd: options.evenOdd,
     optimalWeight: options.optimalWeight,
     lastLevelGain: options.zeroModes ? almostZeroModes(options.zeroModes) : undefined,
     cycle,

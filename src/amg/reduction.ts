@@ -1,6 +1,6 @@
 /**
  * Interpolations P = [−Δ⁻¹ A_fc; 1] with a diagonal Δ: Kahl, "Adaptive algebraic multigrid for lattice QCD computations",
- * section 4.1. Where A_ff is diagonal, Δ = A_ff eliminates the F points exactly, which is odd-even reduction. The adaptive
+ * section 4.1. Where A_ff is diagonal, Δ = A_ff eliminates the F points exactly, which is even-odd reduction. The adaptive
  * Δ makes Δ⁻¹ A_fc u_c = A_ff⁻¹ A_fc u_c for one relaxed vector u.
  */
 import { memoize } from '../collections.js';
@@ -72,7 +72,7 @@ export function elimination(level: Level, splitting: Splitting): Transfer {
   const [{ backend, matrix }, fine] = [level, pointsMarked(splitting, 0)];
   if (storedEntries(submatrix(backend, matrix, fine, fine)) > fine.length) {
     throw new InputError(
-      'odd-even reduction needs F points that are not coupled to each other, as on a grid of nearest neighbours with even periods; give the right --grid-width, or --odd-even=false',
+      'even-odd reduction needs F points that are not coupled to each other, as on a grid of nearest neighbours with even periods; give the right --grid-width, or --even-odd=false',
     );
   }
   return {

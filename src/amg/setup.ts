@@ -209,7 +209,7 @@ export function descend(first: Level, parts: Parts): Level[] {
 }
 
 /** The finest level with its F points eliminated, and the reduced level. Nothing if the splitting has only one kind. */
-function oddEvenLevels(finest: Level, parts: Parts): [Level, Level] | undefined {
+function evenOddLevels(finest: Level, parts: Parts): [Level, Level] | undefined {
   const level = scaled(finest, parts);
   const [, splitting] = split(level, { ...parts, strength: magnitudeStrength(0) });
   if (!splitting.coarse.includes(0) || !splitting.coarse.includes(1)) return undefined;
@@ -218,6 +218,6 @@ function oddEvenLevels(finest: Level, parts: Parts): [Level, Level] | undefined 
 
 export function buildLevels(finest: Level, parts: Parts): Level[] {
   const setUp = parts.adaptation ?? descend;
-  const pair = parts.oddEven && !isLastLevel(finest, parts) ? oddEvenLevels(finest, parts) : undefined;
+  const pair = parts.evenOdd && !isLastLevel(finest, parts) ? evenOddLevels(finest, parts) : undefined;
   return pair ? [pair[0], ...setUp(pair[1], parts)] : setUp(finest, parts);
 }

@@ -19,8 +19,8 @@ function quantityRow({ label, text, status, tauInt, error, note }: Quantity): st
   return [label, text, remarks.filter(Boolean).join(', ')];
 }
 
-function replicaRow({ folder, updates, configurations, thermalisation }: Replica): string[] {
-  const { cut, by, detected } = thermalisation;
+function replicaRow({ folder, updates, configurations, thermalization }: Replica): string[] {
+  const { cut, by, detected } = thermalization;
   const cause = { thermalize: 'as --thermalize says', history: 'found from the plaquette', option: 'as --cut says' }[
     by
   ];

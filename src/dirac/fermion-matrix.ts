@@ -4,7 +4,7 @@ import { complex, ONE } from '../dense/complex.js';
 import type { LinearOperator, OperatorWithAdjoint } from '../krylov/space.js';
 import { copy, inSequence, setCombination } from '../krylov/space.js';
 import type { Field } from '../lattice/field.js';
-import { schurComplement } from './odd-even.js';
+import { schurComplement } from './even-odd.js';
 import type { WilsonOperator } from './wilson.js';
 
 export type MatrixRegion = 'even' | 'all';

@@ -6,7 +6,7 @@ import { memoize, sum, tabulate } from '../collections.js';
 import type { Complex } from '../dense/complex.js';
 import { abs, abs2, add, complex, conjugate, multiply, scale, ZERO } from '../dense/complex.js';
 import { LocalDeterminant } from '../dirac/local-determinant.js';
-import { schurComplement } from '../dirac/odd-even.js';
+import { schurComplement } from '../dirac/even-odd.js';
 import type { Fermion } from '../dirac/wilson.js';
 import { WilsonOperator } from '../dirac/wilson.js';
 import { RunError } from '../errors.js';

@@ -1,6 +1,6 @@
 /**
  * Sea quarks as pseudofermions. Every term is S = φ† f(N) φ − n ln |det A_odd| with N = M†M, a rational f, and n flavours
- * of the determinant that odd-even reduction leaves over. With f = c + Σ r_k / (N + σ_k) and X_k = (N + σ_k)⁻¹ φ,
+ * of the determinant that even-odd reduction leaves over. With f = c + Σ r_k / (N + σ_k) and X_k = (N + σ_k)⁻¹ φ,
  *   −δS = 2 Σ r_k Re (M X_k)† δM X_k + n δ ln |det A_odd|.
  * Hasenbusch, "Speeding up the hybrid Monte Carlo algorithm for dynamical fermions"; Clark and Kennedy, "Accelerating
  * dynamical fermion computations using the rational hybrid Monte Carlo algorithm with multiple pseudofermion fields".

@@ -11,7 +11,7 @@ const TARGET_ACCEPTANCE = 0.8;
 const GAIN = 0.8;
 /** Bounds the cost while ΔH stays large for another reason than the step, such as too loose a solver. */
 const MAX_GROWTH = 20;
-/** The last part of the thermalisation, over which the steps are averaged. */
+/** The last part of the thermalization, over which the steps are averaged. */
 const SETTLED = 1 / 3;
 
 export interface TuningProblem {

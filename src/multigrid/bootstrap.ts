@@ -1,6 +1,6 @@
 /**
  * Bootstrap multigrid for the Wilson operator in two dimensions: Brannick and Kahl, "Bootstrap algebraic multigrid for the
- * 2D Wilson Dirac system". It is the preset `wilson-bootstrap-amg` on the odd-even reduced operator Ŝ, inside GMRES(32).
+ * 2D Wilson Dirac system". It is the preset `wilson-bootstrap-amg` on the even-odd reduced operator Ŝ, inside GMRES(32).
  * The operator becomes a sparse matrix once, and a field becomes a plain vector once for each run of GMRES.
  * The set-up leaves out the twisted mass, which would break the γ₅-Hermiticity that it rests on.
  */
@@ -14,7 +14,7 @@ import { lazy, product } from '../collections.js';
 import type { Vector } from '../dense/arrays.js';
 import { zeroVector } from '../dense/arrays.js';
 import { ONE } from '../dense/complex.js';
-import { oddEven } from '../dirac/odd-even.js';
+import { evenOdd } from '../dirac/even-odd.js';
 import type { WilsonOperator } from '../dirac/wilson.js';
 import { InputError } from '../errors.js';
 import { gmres } from '../krylov/gmres.js';
@@ -136,6 +136,6 @@ export class Bootstrap {
 
   /** For the operator that it was made for. */
   method(): Method<Field, WilsonOperator> {
-    return oddEven<WilsonOperator>(() => this.reduced());
+    return evenOdd<WilsonOperator>(() => this.reduced());
   }
 }

@@ -1,12 +1,12 @@
 /**
- * The coarsest level: GMRES, on the odd-even reduced system where there is one, with any of the methods of
+ * The coarsest level: GMRES, on the even-odd reduced system where there is one, with any of the methods of
  * Espinoza-Valverde, Frommer, Ramirez-Hidalgo and Rottmann, "Coarsest-level improvements in multigrid for lattice QCD on
  * large-scale computers", and with a direct factorisation. From the outside in, the order is: block-diagonal
  * preconditioning from the left, factorisation and polynomial from the right, then recycling and pipelining.
  * All are built on first use and belong to one operator, which never changes, so none can go stale.
  */
 import { lazy, sum } from '../collections.js';
-import { oddEven, twoHops } from '../dirac/odd-even.js';
+import { evenOdd, twoHops } from '../dirac/even-odd.js';
 import type { Fields } from '../dirac/stencil.js';
 import { gmres } from '../krylov/gmres.js';
 import { harmonicRitzValues, polynomialInverse } from '../krylov/polynomial.js';
@@ -78,7 +78,7 @@ function coarsestMethod(
     const improve = lazy(() => (coarsest.includes('block-diagonal') ? blockDiagonal(d, system, inner) : inner(system)));
     return (columns) => improve()(columns);
   };
-  return (d) => (d.layout.lattice.isBipartite ? oddEven(onSystem)(d) : onSystem(d, d));
+  return (d) => (d.layout.lattice.isBipartite ? evenOdd(onSystem)(d) : onSystem(d, d));
 }
 
 /** `auto` turns to the stronger methods once solves are this long on average, and have cost about as much in all as building those does. */

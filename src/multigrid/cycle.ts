@@ -5,7 +5,7 @@
  */
 import { pool } from '../collections.js';
 import { complex, ONE } from '../dense/complex.js';
-import { oddEven } from '../dirac/odd-even.js';
+import { evenOdd } from '../dirac/even-odd.js';
 import type { Fields, Stencil } from '../dirac/stencil.js';
 import { gmres } from '../krylov/gmres.js';
 import type { Method } from '../krylov/solver.js';
@@ -54,7 +54,7 @@ export function smootherOf(d: LevelOperator, depth: number, { settings, profile 
   if (smoother === 'schwarz')
     return (x, b, cycles) => profile.time(depth, 'smoothing', () => schwarz(d, x, b, { cycles, steps }));
   const plain = gmres<Field>({ restart: steps });
-  const method: Method<Field, Stencil> = d.layout.lattice.isBipartite ? oddEven(plain) : plain;
+  const method: Method<Field, Stencil> = d.layout.lattice.isBipartite ? evenOdd(plain) : plain;
   const run = solver<Field, Stencil>(d, method, { tolerance: d.space.epsilon, maxIterations: steps });
   return (x, b, cycles) => {
     for (let k = 0; k < cycles; k++) profile.time(depth, 'smoothing', () => run(x, b));

@@ -4,7 +4,7 @@
  */
 import { lazy } from '../collections.js';
 import type { MatrixRegion } from '../dirac/fermion-matrix.js';
-import { oddEven, schurComplement } from '../dirac/odd-even.js';
+import { evenOdd, schurComplement } from '../dirac/even-odd.js';
 import type { WilsonOperator } from '../dirac/wilson.js';
 import type { Improve, Solve, Stopping } from '../krylov/solver.js';
 import { solver } from '../krylov/solver.js';
@@ -46,7 +46,7 @@ export class MovingBootstrap {
       const method = (): Improve<Field> => (columns) => this.side(which)(columns);
       const solve =
         region === 'all'
-          ? solver(operator, oddEven<WilsonOperator>(method), stopping)
+          ? solver(operator, evenOdd<WilsonOperator>(method), stopping)
           : solver(schurComplement(operator), method, stopping);
       return (x, b) => {
         const outcomes = solve(x, b);

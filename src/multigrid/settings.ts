@@ -62,7 +62,7 @@ function boxOn(extents: readonly number[], depth: number): readonly number[] {
   return depth === 0 ? boxFor(extents) : extents;
 }
 
-/** On the finest level near four, if possible with an even number of blocks: that allows two colours and odd-even reduction. */
+/** On the finest level near four, if possible with an even number of blocks: that allows two colours and even-odd reduction. */
 function defaultBlock(extents: readonly number[], depth: number): number[] {
   const sizes = depth === 0 || extents.length === 2 ? [4, 3, 5, 6, 7] : [2, 3];
   return boxOn(extents, depth).map(

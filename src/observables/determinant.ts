@@ -1,6 +1,6 @@
-/** ln |det D| = ln |det A_odd| + ln |det Ŝ|, with the odd-even Schur complement Ŝ as a dense matrix. */
+/** ln |det D| = ln |det A_odd| + ln |det Ŝ|, with the even-odd Schur complement Ŝ as a dense matrix. */
 import { product } from '../collections.js';
-import { schurComplement } from '../dirac/odd-even.js';
+import { schurComplement } from '../dirac/even-odd.js';
 import type { WilsonOperator } from '../dirac/wilson.js';
 import { InputError } from '../errors.js';
 import { groupIn } from '../gauge/group.js';

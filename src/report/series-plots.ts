@@ -17,7 +17,7 @@ const UPDATE = { label: 'update', integer: true };
 /** A history with no more values than this shows each as a point. */
 const FEW_VALUES = 60;
 
-const cutOf = (trace: Trace, replicas: Replicas): number => replicas[trace.replica].thermalisation.cut;
+const cutOf = (trace: Trace, replicas: Replicas): number => replicas[trace.replica].thermalization.cut;
 
 /**
  * The values after the cut, and as much again on each side for those before it: a hot start is often so far away that

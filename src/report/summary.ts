@@ -80,7 +80,7 @@ function group(title: string, detail: Content, quantities: readonly Quantity[]):
 
 const CUT_BY = { thermalize: 'set by thermalize', history: 'found from the history', option: 'set by --cut' };
 
-function cutQuantity({ thermalisation: { cut, detected, by } }: Replica, name: string): Quantity {
+function cutQuantity({ thermalization: { cut, detected, by } }: Replica, name: string): Quantity {
   const seen = detected === null || by === 'history' ? '' : `; the history settles by update ${detected}`;
   const numbers = { mean: cut, error: null, systematic: null, tauInt: null };
   return { ...numbers, key: 'cut', label: name, status: 'ok', text: counted(cut, 'update'), note: CUT_BY[by] + seen };
@@ -88,8 +88,8 @@ function cutQuantity({ thermalisation: { cut, detected, by } }: Replica, name: s
 
 export function summary({ warnings, replicas, quantities, measurements }: Analysis): Markup[] {
   const cuts = replicas.flatMap((replica, k) => {
-    const name = replicas.length > 1 ? `cut of ${replicaName(replicas, k)}` : 'thermalisation cut';
-    return replica.updates > 0 || replica.thermalisation.cut > 0 ? cutQuantity(replica, name) : [];
+    const name = replicas.length > 1 ? `cut of ${replicaName(replicas, k)}` : 'thermalization cut';
+    return replica.updates > 0 || replica.thermalization.cut > 0 ? cutQuantity(replica, name) : [];
   });
   const chain = [...quantities, ...cuts];
   const table = markup`

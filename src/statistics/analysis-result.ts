@@ -6,7 +6,7 @@ import type { Estimate } from './autocorrelation.js';
 
 export type WarningKind =
   | 'too-few'
-  | 'thermalisation'
+  | 'thermalization'
   | 'frozen-topology'
   | 'no-plateau'
   | 'ill-conditioned'
@@ -160,7 +160,7 @@ export interface Replica {
   readonly runFile: string | null;
   readonly updates: number;
   readonly configurations: number;
-  readonly thermalisation: {
+  readonly thermalization: {
     /** Updates up to and including this one are left out. */
     readonly cut: number;
     /** Where the history shows that the start is forgotten. Null without a history. */

@@ -90,7 +90,7 @@ export const AMG_SOLVER = {
   ),
   greedySets: option(type.flag, 'least squares: choose the C points of each row by how much they improve the fit'),
   fitTol: option(type.fraction, 'greedy sets: the relative misfit at which a row takes no more (default 1e-3)'),
-  oddEven: option(type.flag, 'eliminate the F points of the first splitting exactly'),
+  evenOdd: option(type.flag, 'eliminate the F points of the first splitting exactly'),
   optimalWeight: option(type.flag, 'scale each coarse correction so as to leave the least error'),
   zeroModes: option(type.integer(0, 256), 'so many low modes are rescaled on the last level (default 0)'),
   neumannDegree: option(type.integer(0, 10), 'nair: the degree k of the restriction (default 1)'),

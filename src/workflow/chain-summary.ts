@@ -14,7 +14,7 @@ export interface TermSummary {
   readonly multigridIterations: number;
 }
 
-/** Over the updates after thermalisation. What they do not have is null. */
+/** Over the updates after thermalization. What they do not have is null. */
 export interface ChainSummary {
   readonly acceptance: number | null;
   readonly plaquette: Estimate | null;

@@ -21,7 +21,7 @@ export interface EnsembleReport {
   readonly group: GroupName | null;
   readonly lattice: readonly number[] | null;
   readonly parameters: Chain | null;
-  /** The mean over the history after thermalisation or, without a history, over the configurations. */
+  /** The mean over the history after thermalization or, without a history, over the configurations. */
   readonly plaquette: number | null;
   readonly plaquetteError: number | null;
   readonly acceptance: number | null;

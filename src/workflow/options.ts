@@ -55,7 +55,7 @@ const GENERATE = {
   tau: option(type.positive, 'hmc: the length of a trajectory (default 1)'),
   steps: option(
     type.sequence(type.orAuto(type.integer(1, 1e6))),
-    'hmc, by time scale as in 10/2: integration steps (default auto: tuned in thermalisation; inner scales 1)',
+    'hmc, by time scale as in 10/2: integration steps (default auto: tuned in thermalization; inner scales 1)',
   ),
   integrator: option(
     type.sequence(type.choice('leapfrog', 'omf2', 'omf4', 'force-gradient')),

@@ -110,7 +110,7 @@ function withWindings(algorithm: Algorithm, { windings = 0, windingStages = 1 }:
   };
 }
 
-/** `past` are the rows of the thermalisation so far. */
+/** `past` are the rows of the thermalization so far. */
 export async function updaterOf(chain: Chain, u: GaugeField, past: readonly HistoryRow[]): Promise<Updater> {
   const plain = chain.update === 'hmc' ? await hmc(chain, u, past) : local(chain, u);
   const algorithm = chain.group === 'u1' ? withWindings(plain, chain, u) : plain;

@@ -233,7 +233,7 @@ it('a greedy set gains the point that lowers the misfit most', () => {
   }
 });
 
-it('adaptive reduction reproduces A_ff⁻¹ A_fc on its prototype, below an exact odd-even reduction', () => {
+it('adaptive reduction reproduces A_ff⁻¹ A_fc on its prototype, below an exact even-odd reduction', () => {
   const matrix = gallery('gauge-laplacian', { size: 8, lowest: 0.01, backend: 'js' }).matrix;
   const solver = setUp(matrix, { method: 'adaptive-reduction-amg', coarsestSize: 8 });
   const [whole, reduced] = solver.hierarchy.levels;

@@ -51,7 +51,7 @@ describe.each(named(LATTICES))('the site term on $name', ({ extents }) => {
           resultOf(image, (out) => applySiteTermSquared(double.inverseSiteTerm, out, image)),
           psi,
         );
-        // In place, which the odd-even reduction relies on.
+        // In place, which the even-odd reduction relies on.
         const x = fieldFrom(double.layout, psi);
         double.adjoint().applySiteTerm([x], [x], 0, [x]);
         expectClose(x, adjoint);

@@ -15,7 +15,7 @@ const seed = Seed.of('automatic');
 
 function fieldOf(extents, kind) {
   const u = kind === 'hot' ? hotStart(native, extents, seed) : coldStart(native, extents);
-  if (kind === 'thermalised')
+  if (kind === 'thermalized')
     for (const k of range(20)) heatbathUpdate({ beta: extents.length === 4 ? 6 : 4, c1: 0 }, 0)(u, seed.for(k));
   return u;
 }
@@ -37,7 +37,7 @@ function solveOn(u, options, { columns = 12, isZero = false } = {}) {
 it.each([[[8, 8, 4, 12]], [[10, 6]], [[64, 64]], ...ifThorough([[6, 6, 6, 6]], [[8, 8, 8, 8]], [[66, 70]])])(
   'auto finds the solution of CG on %j',
   (extents) => {
-    const fields = ['thermalised', 'hot', 'cold'].map((kind) => fieldOf(extents, kind));
+    const fields = ['thermalized', 'hot', 'cold'].map((kind) => fieldOf(extents, kind));
     const cases = fc.record({
       field: fc.nat(2),
       // From heavy to well past the critical mass.
@@ -64,7 +64,7 @@ it.each([[[8, 8, 4, 12]], [[10, 6]], [[64, 64]], ...ifThorough([[6, 6, 6, 6]], [
 );
 
 describe('auto', () => {
-  const u = fieldOf([64, 64], 'thermalised');
+  const u = fieldOf([64, 64], 'thermalized');
 
   it('takes a Krylov method for heavy quarks and multigrid past the critical mass, without a word', () => {
     expect(solveOn(u, { mass: 1 })).toMatchObject({ name: 'bicgstab', warnings: [] });

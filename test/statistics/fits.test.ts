@@ -5,7 +5,7 @@ import { fit } from '../../src/statistics/fit.js';
 import { derive, Fluctuating } from '../../src/statistics/fluctuating.js';
 import { fitMass, fitStates } from '../../src/statistics/mass-fit.js';
 import { jackknife } from '../../src/statistics/resampling.js';
-import { findTransient } from '../../src/statistics/thermalisation.js';
+import { findTransient } from '../../src/statistics/thermalization.js';
 import { ERROR_METHODS, massCoverage, meanCoverage } from '../support/coverage.js';
 import { range } from '../support/plain-algebra.js';
 import { chainWith, correlatorOf, correlatorsWith, normalSource } from '../support/synthetic.js';
@@ -37,7 +37,7 @@ describe('errors', () => {
   });
 });
 
-describe('the thermalisation cut', () => {
+describe('the thermalization cut', () => {
   it.each([2, 20])('outlasts a distant start at τ_int = %d, and not by far', (tauInt) => {
     const { length, settled } = findTransient(chainWith(tauInt, 300 * tauInt, normalSource('start'), 50));
     // The start has decayed to one standard deviation after τ ln 50.

@@ -35,7 +35,7 @@ describe('analyze', () => {
       expect(error).toBeLessThan(largestError);
       expect(Math.abs(mean - value)).toBeLessThan(3 * error);
     }
-    expect(analysis.replicas[0].thermalisation).toMatchObject({ cut: 60, by: 'thermalize' });
+    expect(analysis.replicas[0].thermalization).toMatchObject({ cut: 60, by: 'thermalize' });
     expect(contentsOf(folder)).toEqual(before);
   });
 
@@ -120,8 +120,8 @@ describe('what cannot be trusted', () => {
     const chain = { ...CHAIN, beta: 12, steps: 12, windings: 0, thermalize: 0, count: 2, every: 200 };
     await generate({ ...chain, out: path('frozen') });
     const analysis = await analyze(path('frozen'));
-    expect(kindsOf(analysis)).toEqual(expect.arrayContaining(['frozen-topology', 'thermalisation']));
-    expect(analysis.replicas[0].thermalisation.by).toBe('history');
+    expect(kindsOf(analysis)).toEqual(expect.arrayContaining(['frozen-topology', 'thermalization']));
+    expect(analysis.replicas[0].thermalization.by).toBe('history');
     expect(rowOf(analysis, 'susceptibility').mean).toBeNull();
   });
 

@@ -89,7 +89,7 @@ it.each(['cold', 'hot'])('from a %s start the step is tuned toward 80 %, frozen 
   expect(readRunFile(join(folder, 'run.yaml')).tunedSteps).toBe(steps);
 });
 
-it('no trajectory after thermalisation skips the accept step', async () => {
+it('no trajectory after thermalization skips the accept step', async () => {
   const { warnings, onWarning } = collectWarnings();
   const options = { ...SMALL, beta: 50, update: 'hmc', steps: 1, tau: 2, every: 10, out: file('coarse') };
   expect((await generate(options, { onWarning })).acceptance).toBe(0);

@@ -61,11 +61,11 @@ export function analyseChain(
 ): { findings: Findings; plaquette: Estimate | null; isStuck?: boolean } {
   const replicas = all.filter(({ columns }) => columns.size > 0);
   const sampling = replicas.map((replica) => {
-    const { updates, thermalisation } = replica.description;
+    const { updates, thermalization } = replica.description;
     return {
       replica: all.indexOf(replica),
       updates: replica.columns.get('update') ?? [],
-      skipped: Math.min(updates, thermalisation.cut),
+      skipped: Math.min(updates, thermalization.cut),
     };
   });
   const findings = new Findings('', sampling, settings);

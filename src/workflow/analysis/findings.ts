@@ -14,7 +14,7 @@ import { deviationsFrom, gammaMethod, meanOf, split } from '../../statistics/aut
 import { fisherTail } from '../../statistics/distributions.js';
 import { Fluctuating } from '../../statistics/fluctuating.js';
 import { formatWithError } from '../../statistics/format.js';
-import { findTransient } from '../../statistics/thermalisation.js';
+import { findTransient } from '../../statistics/thermalization.js';
 import { counted } from '../../words.js';
 import { rounded } from '../text-table.js';
 import { autocorrelationOf, histogramOf, traceOf } from './series.js';
@@ -143,7 +143,7 @@ export class Findings {
     });
     if (ends.length > 0)
       this.doubtAll({
-        kind: 'thermalisation',
+        kind: 'thermalization',
         message: `${label} still drifts after the cut; try --cut ${Math.max(...ends)}`,
       });
   }

@@ -70,7 +70,7 @@ export function* pyerrorsOf(
   const description = {
     options,
     warnings,
-    replicas: analysis.replicas.map(({ parameters, thermalisation }) => ({ parameters, thermalisation })),
+    replicas: analysis.replicas.map(({ parameters, thermalization }) => ({ parameters, thermalization })),
   };
   yield `${opened({ program: `quarkgrid ${version}`, version: '1.1', description })},"obsdata":[`;
   const [names, structures] = [

@@ -1,4 +1,4 @@
-/** Reads ensemble folders as replicas of one ensemble, and finds where each is thermalised. */
+/** Reads ensemble folders as replicas of one ensemble, and finds where each is thermalized. */
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { InputError } from '../../errors.js';
 import { withInputFile } from '../../io/files.js';
@@ -7,7 +7,7 @@ import { hdf5Reader } from '../../io/hdf5.js';
 import { loadHdf5 } from '../../io/hdf5-library.js';
 import { formatExtents } from '../../lattice/geometry.js';
 import type { Replica, Warning } from '../../statistics/analysis-result.js';
-import { findTransient } from '../../statistics/thermalisation.js';
+import { findTransient } from '../../statistics/thermalization.js';
 import type { Chain } from '../chain.js';
 import { requireSamePhysics } from '../chain-record.js';
 import { Ensemble } from '../ensemble.js';
@@ -46,7 +46,7 @@ function findCut(
   plaquettes: Float64Array | undefined,
   thermalize: number,
   given: number | undefined,
-): Replica['thermalisation'] & { settled: boolean } {
+): Replica['thermalization'] & { settled: boolean } {
   if (!plaquettes)
     return {
       cut: given ?? thermalize,
@@ -61,8 +61,8 @@ function findCut(
   return { cut: thermalize + length, detected, by: length > 0 ? 'history' : 'thermalize', settled };
 }
 
-function thermalisationProblem({ description, chain, settled }: LoadedReplica): string | undefined {
-  const { cut, by } = description.thermalisation;
+function thermalizationProblem({ description, chain, settled }: LoadedReplica): string | undefined {
+  const { cut, by } = description.thermalization;
   if (!settled) {
     return by === 'option'
       ? `the plaquette still drifts after --cut ${cut}; give a later cut, or none`
@@ -92,17 +92,17 @@ async function load(folder: string, cut: number | undefined, warn: Warn): Promis
     warn({
       kind: 'input',
       subject: 'history',
-      message: 'history.csv is missing, so thermalisation is not checked; restore it',
+      message: 'history.csv is missing, so thermalization is not checked; restore it',
     });
 
-  const { settled, ...thermalisation } = findCut(columns.get('plaquette'), chain?.thermalize ?? 0, cut);
+  const { settled, ...thermalization } = findCut(columns.get('plaquette'), chain?.thermalize ?? 0, cut);
   const description = {
     folder,
     parameters: chain ? { ...chain } : null,
     runFile: chain ? readFileSync(ensemble.runFile, 'utf8') : null,
     updates: history.length,
     configurations,
-    thermalisation,
+    thermalization,
   };
   return { description, chain, lattice: chain?.lattice ?? extents, columns, series, settled };
 }
@@ -147,14 +147,14 @@ export async function loadReplicas(
     const replica = await load(folder, cut, warn);
     for (const earlier of replicas) requireReplicas(earlier, replica, warn);
     replicas.push(replica);
-    const message = thermalisationProblem(replica);
-    if (message) warn({ kind: 'thermalisation', subject: replicaName(index, folders.length), message });
+    const message = thermalizationProblem(replica);
+    if (message) warn({ kind: 'thermalization', subject: replicaName(index, folders.length), message });
   }
   return replicas;
 }
 
 /** How many of these rising update numbers the cut leaves out. Configurations from elsewhere may be numbered from 0. */
-export function countBeforeCut({ description: { thermalisation } }: LoadedReplica, updates: readonly number[]): number {
-  const { cut, by } = thermalisation;
+export function countBeforeCut({ description: { thermalization } }: LoadedReplica, updates: readonly number[]): number {
+  const { cut, by } = thermalization;
   return cut === 0 && by !== 'option' ? 0 : updates.filter((update) => update <= cut).length;
 }

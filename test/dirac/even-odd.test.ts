@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { oddEven, schurComplement } from '../../src/dirac/odd-even.js';
+import { evenOdd, schurComplement } from '../../src/dirac/even-odd.js';
 import { WilsonOperator } from '../../src/dirac/wilson.js';
 import { gmres } from '../../src/krylov/gmres.js';
 import { BACKENDS, LATTICES, named, onBothBackends, SMALL_LATTICES } from '../support/backends.js';
@@ -32,7 +32,7 @@ it.each(onBothBackends(SMALL_LATTICES))('one reduced solve solves the whole syst
   const [u, b] = [randomGauge(extents), randomSpinors(extents)];
   const d = WilsonOperator.on(gaugeOn(backend, u), FERMION);
   const x = d.space.create();
-  oddEven(gmres({ restart: 100 }))(d)([
+  evenOdd(gmres({ restart: 100 }))(d)([
     { x, r: fieldFrom(d.layout, b), goal: { residualNorm: 1e-10 * norm(b), iterations: 100 } },
   ]);
   expect(new PlainDirac(u, FERMION).residual(plainSpinorsOf(x), b)).toBeLessThan(1e-10);

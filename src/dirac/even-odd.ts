@@ -1,5 +1,5 @@
 /**
- * Odd-even reduction. H joins only sites of opposite parity, so D δ = r comes down to the even sites:
+ * Even-odd reduction. H joins only sites of opposite parity, so D δ = r comes down to the even sites:
  *   Ŝ δ_e = r_e − H A⁻¹ r_o,   Ŝ = A − H A⁻¹ H,   δ_o = A⁻¹ (r_o − H δ_e).
  * The residual of the reduced system is that of the whole one. All extents must be even.
  */
@@ -40,7 +40,7 @@ export function schurComplement(d: Stencil): LinearOperator<Field> {
 const halves = (fields: Fields, parity: Parity): Field[] => fields.map((field) => field.half(parity));
 
 /** Runs a method on Ŝ. The method is also shown the operator that Ŝ came from. */
-export function oddEven<D extends Stencil>(
+export function evenOdd<D extends Stencil>(
   method: (schur: LinearOperator<Field>, d: D) => Improve<Field>,
 ): Method<Field, D> {
   return (d) => {
