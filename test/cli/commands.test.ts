@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { jsonOf, quarkgrid, ROOT, scratch } from '../support/cli.js';
-import { isThorough } from '../support/thorough.js';
+import { ifThorough } from '../support/thorough.js';
 
 const file = scratch();
 const anyNumber = expect.any(Number);
@@ -83,7 +83,7 @@ it('tune writes a section that a run file takes, and overwrites nothing', async 
   expect(await quarkgrid(line.split(' '), { cwd: file() })).toMatchObject({ status: 2 });
 });
 
-describe.each(['su3', 'schwinger'])('configs/%s.yaml', (name) => {
+describe.each([...ifThorough('su3'), 'schwinger'])('configs/%s.yaml', (name) => {
   const args = ['run', join(ROOT, `configs/${name}.yaml`), '--count', 2, '--thermalize', 10, '--every', 2];
   const short = [
     ...args,
@@ -113,7 +113,7 @@ describe.each(['su3', 'schwinger'])('configs/%s.yaml', (name) => {
     expect(logsOf(stderr).at(-1)).toMatchObject({ level: 30, task: 'measuring', fraction: 1 });
   });
 
-  it.runIf(name === 'schwinger' || isThorough)('runs without a C compiler, after one warning', async () => {
+  it('runs without a C compiler, after one warning', async () => {
     const { status, stdout, stderr } = await quarkgrid([...short, ...cheap, '--out', file(`${name}-js`)], {
       env: { PATH: file() },
     });

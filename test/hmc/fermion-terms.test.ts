@@ -14,6 +14,7 @@ import { PlainDirac } from '../support/plain-dirac.js';
 import { gaugeOf, randomGauge } from '../support/plain-gauge.js';
 import { randomSource } from '../support/plain-random.js';
 import { CLOVER, quarkOn, SEAS, seaTerms, TWISTED, WILSON } from '../support/sea-quarks.js';
+import { ifThorough } from '../support/thorough.js';
 
 const seed = Seed.of('fermion terms');
 
@@ -46,8 +47,10 @@ const single = (quark) => oneFlavour(quark, { range: [0.01, 6], error: 0.01 });
 it.each([
   ['the plain term', 'all', (quark) => [twoFlavours(quark)]],
   ['even-odd', 'even', (quark) => [twoFlavours(quark)]],
-  ['Hasenbusch', 'even', (quark) => [hasenbuschRatio(quark, 0, 1), twoFlavours(quark, 1)]],
-  ['two rational flavours', 'even', (quark) => [single(quark), single(quark)]],
+  ...ifThorough(
+    ['Hasenbusch', 'even', (quark) => [hasenbuschRatio(quark, 0, 1), twoFlavours(quark, 1)]],
+    ['two rational flavours', 'even', (quark) => [single(quark), single(quark)]],
+  ),
 ])('%s gives the plaquette of the two-flavour Schwinger model', (name, region, termsOf) => {
   const terms = termsOf(quarkOn(coldStart(native, [4, 4]), LIGHT, { region, tolerance: 1e-7 }));
   const scales = [

@@ -34,7 +34,7 @@ function solveOn(u, options, { columns = 12, isZero = false } = {}) {
 }
 
 // From 4096 sites on, multigrid may be chosen.
-it.each([[[8, 8, 4, 12]], [[10, 6]], [[64, 64]], ...ifThorough([[6, 6, 6, 6]], [[8, 8, 8, 8]], [[66, 70]])])(
+it.each([[[10, 6]], [[64, 64]], ...ifThorough([[8, 8, 4, 12]], [[6, 6, 6, 6]], [[8, 8, 8, 8]], [[66, 70]])])(
   'auto finds the solution of CG on %j',
   (extents) => {
     const fields = ['thermalized', 'hot', 'cold'].map((kind) => fieldOf(extents, kind));

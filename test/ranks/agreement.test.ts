@@ -7,7 +7,7 @@ import { Ensemble } from '../../src/workflow/ensemble.js';
 import { History } from '../../src/workflow/history.js';
 import { ONE_THREAD, scratch } from '../support/cli.js';
 import { callsOn, withoutMpi } from '../support/mpi.js';
-import { ifThorough } from '../support/thorough.js';
+import { ifThorough, isThorough } from '../support/thorough.js';
 
 const file = scratch();
 const countOf = (grid) => grid.split('x').reduce((total, n) => total * n, 1);
@@ -91,19 +91,25 @@ const alongAxis = (dimension, mu) =>
   [2, 4].map((count) => Array.from({ length: dimension }, (_, nu) => (nu === mu ? count : 1)).join('x'));
 
 describe.skipIf(withoutMpi)('several ranks agree with one', () => {
-  it.each([...ifThorough(0, 1, 2), 3])('SU(3), cut in two and in four along axis %d', async (mu) => {
-    const lattice = [4, 4, 4, 4].with(mu, 8);
-    const [path, quark] = [await thermalised(lattice, 5.8), { mass: 0.3, solver: 'cg' }];
-    const jobs = {
-      links: inspection(path),
-      trajectory: chain(path, { beta: 5.8, flavours: 2, steps: 2, tau: 0.2, ...quark }),
-      pion: measurement('pion', path, { ...quark, position: [3, 3, 3, 3].with(mu, 5) }, 1e-9),
-      trace: measurement('trace', path, { ...quark, method: 'hutchinson', error: 100, seed: 5 }, 1e-9),
-    };
-    await expectAgreement(lattice, jobs, alongAxis(4, mu));
-  });
+  // Each cut compiles kernels of its own, so npm test has time for only one.
+  it.each([['U(1)', 1], ...ifThorough(['U(1)', 0], ...[0, 1, 2, 3].map((mu) => ['SU(3)', mu]))])(
+    '%s, cut in two and in four along axis %d',
+    async (group, mu) => {
+      const lattice = Array(group === 'U(1)' ? 2 : 4)
+        .fill(4)
+        .with(mu, 8);
+      const [path, quark] = [await thermalised(lattice, 5.8), { mass: 0.3, solver: 'cg' }];
+      const jobs = {
+        links: inspection(path),
+        trajectory: chain(path, { beta: 5.8, flavours: 2, steps: 2, tau: 0.2, ...quark }),
+        pion: measurement('pion', path, { ...quark, position: lattice.map(() => 3).with(mu, 5) }, 1e-9),
+        trace: measurement('trace', path, { ...quark, method: 'hutchinson', error: 100, seed: 5 }, 1e-9),
+      };
+      await expectAgreement(lattice, jobs, alongAxis(lattice.length, mu));
+    },
+  );
 
-  it('U(1): every kind of update, solver and observable', async () => {
+  it.runIf(isThorough)('U(1): every kind of update, solver and observable', async () => {
     const lattice = [16, 16];
     const [path, quark] = [await thermalised(lattice, 3), { mass: 0.1, csw: 1, mu: 0.05 }];
     const sea = { beta: 3, steps: 3, tau: 0.3, mass: 0.1, csw: 1 };
@@ -126,7 +132,7 @@ describe.skipIf(withoutMpi)('several ranks agree with one', () => {
       pipelined: multigrid(path, { ...quark, block: '2x2/2x2', coarsest: 'pipelined+gcro-dr' }),
       direct: multigrid(path, { ...quark, coarsest: 'direct' }),
     };
-    await expectAgreement(lattice, jobs, ['2x2', ...ifThorough('1x4', '4x1', '2x1', '4x4')]);
+    await expectAgreement(lattice, jobs, ['2x2', '1x4', '4x1', '2x1', '4x4']);
   });
 
   it.each(ifThorough(['1x1x2x2', '4x1x1x1'], ['2x2x2x2'], ['1x3x1x1']).map((grids) => [grids]))(
@@ -152,7 +158,7 @@ describe.skipIf(withoutMpi)('several ranks agree with one', () => {
     },
   );
 
-  it('files are the same, byte for byte, and propagators pass between rank counts', async () => {
+  it.runIf(isThorough)('files are the same, byte for byte, and propagators pass between rank counts', async () => {
     const path = await thermalised([4, 4, 4, 8], 5.8);
     const pion = [
       'measure',

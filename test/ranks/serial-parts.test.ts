@@ -6,13 +6,14 @@ import { expectClose } from '../support/fields.js';
 import { save } from '../support/files.js';
 import { callsOn, jobOn, withoutMpi } from '../support/mpi.js';
 import { randomGauge } from '../support/plain-gauge.js';
+import { isThorough } from '../support/thorough.js';
 
 const file = scratch();
 const path = await save(file('u1.h5'), randomGauge([8, 8], 0.6));
 const quark = { ...ONE_THREAD, mass: 0.1 };
 
 describe.skipIf(withoutMpi)('on two ranks', () => {
-  it('the spectrum is that of one', async () => {
+  it.runIf(isThorough)('the spectrum is that of one', async () => {
     const options = { ...quark, vectors: 2, eigenTol: 1e-8 };
     const numbersOf = ({ configs: [{ eigenvalues, diracEigenvalues, criticalMass, laplacianEigenvalues }] }) => [
       ...eigenvalues,
