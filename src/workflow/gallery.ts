@@ -32,14 +32,14 @@ interface Entry {
   build(settings: Settings, backend: () => Backend, seed: Seed): Problem;
 }
 
-const THERMALISING_UPDATES = 200;
+const THERMALIZING_UPDATES = 200;
 
 export function heatBathField(backend: Backend, size: number, beta: number, seed: Seed): GaugeField {
   if (size % 2 !== 0 || size > MAX_EXTENT) {
     throw new InputError(`a gauge field needs an even size up to ${MAX_EXTENT}, not ${size}; give another --size`);
   }
   const [u, update] = [hotStart(backend, [size, size], seed.for('start')), heatbathUpdate({ beta, c1: 0 }, 1)];
-  for (let k = 0; k < THERMALISING_UPDATES; k++) update(u, seed.for('update', k));
+  for (let k = 0; k < THERMALIZING_UPDATES; k++) update(u, seed.for('update', k));
   return u;
 }
 

@@ -82,7 +82,7 @@ async function expectAgreement(lattice, jobs, grids) {
   }
 }
 
-async function thermalised(lattice, beta) {
+async function thermalized(lattice, beta) {
   const out = file(`start ${outputs++}`);
   return (await generate({ lattice, beta, thermalize: 4, every: 1, count: 1, out, ...ONE_THREAD })).files[0];
 }
@@ -98,7 +98,7 @@ describe.skipIf(withoutMpi)('several ranks agree with one', () => {
       const lattice = Array(group === 'U(1)' ? 2 : 4)
         .fill(4)
         .with(mu, 8);
-      const [path, quark] = [await thermalised(lattice, 5.8), { mass: 0.3, solver: 'cg' }];
+      const [path, quark] = [await thermalized(lattice, 5.8), { mass: 0.3, solver: 'cg' }];
       const jobs = {
         links: inspection(path),
         trajectory: chain(path, { beta: 5.8, flavours: 2, steps: 2, tau: 0.2, ...quark }),
@@ -111,7 +111,7 @@ describe.skipIf(withoutMpi)('several ranks agree with one', () => {
 
   it.runIf(isThorough)('U(1): every kind of update, solver and observable', async () => {
     const lattice = [16, 16];
-    const [path, quark] = [await thermalised(lattice, 3), { mass: 0.1, csw: 1, mu: 0.05 }];
+    const [path, quark] = [await thermalized(lattice, 3), { mass: 0.1, csw: 1, mu: 0.05 }];
     const sea = { beta: 3, steps: 3, tau: 0.3, mass: 0.1, csw: 1 };
     const jobs = {
       links: inspection(path),
@@ -139,7 +139,7 @@ describe.skipIf(withoutMpi)('several ranks agree with one', () => {
     'SU(3), with clover term, rectangles, smearing and three levels, on %j',
     async (grids) => {
       const lattice = [8, grids[0] === '1x3x1x1' ? 12 : 8, 8, 8];
-      const [path, quark] = [await thermalised(lattice, 5.8), { mass: 0, csw: 1.5 }];
+      const [path, quark] = [await thermalized(lattice, 5.8), { mass: 0, csw: 1.5 }];
       const jobs = {
         links: inspection(path),
         heatbath: chain(path, { beta: 2.3, action: 'iwasaki', overrelax: 1 }, 1e-11),
@@ -159,7 +159,7 @@ describe.skipIf(withoutMpi)('several ranks agree with one', () => {
   );
 
   it.runIf(isThorough)('files are the same, byte for byte, and propagators pass between rank counts', async () => {
-    const path = await thermalised([4, 4, 4, 8], 5.8);
+    const path = await thermalized([4, 4, 4, 8], 5.8);
     const pion = [
       'measure',
       'pion',

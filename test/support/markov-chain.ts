@@ -26,15 +26,15 @@ export const hmcUpdate = (terms, trajectory, alwaysAccept) => (u, seed) => {
 };
 
 const BINS = 25;
-const THERMALISATION = 100;
+const THERMALIZATION = 100;
 
 /** The plaquette and the update's report, for each of `length` updates. */
 export function runChain({ extents, beta, c1 }, update, length, label) {
   const [u, seed] = [coldStart(native, extents), Seed.of(label)];
   // HMC would reject every trajectory from a cold start.
   for (const k of range(10)) heatbathUpdate({ beta, c1 }, 0)(u, seed.for('start', k));
-  const history = range(THERMALISATION + length).map((k) => ({ ...update(u, seed.for(k)), plaquette: plaquette(u) }));
-  return history.slice(THERMALISATION);
+  const history = range(THERMALIZATION + length).map((k) => ({ ...update(u, seed.for(k)), plaquette: plaquette(u) }));
+  return history.slice(THERMALIZATION);
 }
 
 export const mean = (series) => total(series) / series.length;
